@@ -1,0 +1,141 @@
+import { Comparison, type Coverage } from './compare.js';
+import { type DesignOptions, loadDesign, loadNamedDesign } from './design.js';
+import { attempt, CandidateError } from './errors.js';
+import { loadModel } from './model/load.js';
+import type { ModelLanguage } from './model/model.js';
+import { typeErrors } from './model/typecheck.js';
+import { type Pair, type PairRun, runPair } from './pair.js';
+import type { Reset } from './ports.js';
+import { type Failure, shrink, upToDifference } from './shrink.js';
+import { type Beat, encodeBeats } from './stimulus/beats.js';
+import { constantsIn } from './stimulus/constants.js';
+import { checkPolarity, explore } from './stimulus/explore.js';
+import { Generator } from './stimulus/generator.js';
+import { type Waveform, waveformOf } from './waveform.js';
+import { inferWiring, type NamedRoles } from './wiring.js';
+
+export const DEFAULT_SEED = 42;
+const WAVEFORM_STEPS = 64;
+
+export interface CheckOptions {
+  seed?: number;
+  /** The spec, whose constants join the stimulus. */
+  question?: string;
+  /** Run at least this many random cycles. */
+  minCycles?: number;
+  /** `screen` stops after the short pass. */
+  depth?: 'screen' | 'deep';
+  /** Stimulus to run in place of the screen. */
+  first?: Beat[][];
+  /** Keep every step of the reproducer, not only the last few dozen. */
+  wholeWaveform?: boolean;
+  /** Called with each run in which the two agreed. */
+  onRun?: (run: PairRun) => void;
+}
+
+interface Compared {
+  clocks: string[];
+  resets: Reset[];
+  matchRate: number;
+  coverage: Coverage;
+}
+
+export type CheckResult =
+  | ({ status: 'agree' } & Compared)
+  | ({ status: 'inconclusive'; message: string } & Compared)
+  | ({ status: 'mismatch'; message: string; waveform: Waveform; reproducer: string; typeErrors: string[] } & Compared)
+  | { status: 'rtl-error' | 'model-error'; message: string };
+
+export interface VerifyRequest extends CheckOptions, DesignOptions, NamedRoles {
+  verilog: string;
+  model: string;
+  language?: ModelLanguage;
+  /** Refuse a `top` that no module has, instead of finding the top. */
+  exactTop?: boolean;
+}
+
+/** Cross-checks a design against a model, from their sources. */
+export async function verify(request: VerifyRequest): Promise<CheckResult> {
+  const result = await attempt(async () => {
+    const pair = await loadPair(request);
+    const outcome = await checkPair(pair, request);
+    if (outcome.status === 'mismatch' && request.language !== 'python') outcome.typeErrors = typeErrors(request.model, pair.wiring.ports);
+    return outcome;
+  });
+  return result instanceof CandidateError ? faultResult(result) : result;
+}
+
+export const faultResult = ({ side, message }: CandidateError): CheckResult => ({ status: `${side}-error`, message });
+
+export async function loadPair(request: VerifyRequest): Promise<Pair> {
+  const design = await (request.exactTop ? loadNamedDesign : loadDesign)(request.verilog, request);
+  const model = loadModel(request.model, request.language ?? 'typescript');
+  return { design, model, wiring: inferWiring(design.ports, [design], request) };
+}
+
+/** The screen, then the deep pass. A fault of either side throws a CandidateError. */
+export async function checkPair(given: Pair, options: CheckOptions & NamedRoles = {}): Promise<CheckResult> {
+  const seed = String(options.seed ?? DEFAULT_SEED);
+  const texts = [given.design.text, given.model.source, options.question ?? ''];
+  const comparison = new Comparison(given.wiring.ports);
+  let pair = given;
+  let undriven: Failure | undefined;
+
+  const compared = (): Compared => {
+    const { clocks, resets } = pair.wiring;
+    return { clocks, resets, matchRate: comparison.matchRate, coverage: comparison.coverage };
+  };
+  const mismatch = (failure: Failure): CheckResult => ({
+    status: 'mismatch',
+    message: describe(failure),
+    waveform: waveformOf(failure, pair.wiring, options.wholeWaveform ? Infinity : WAVEFORM_STEPS),
+    reproducer: encodeBeats(upToDifference(failure)),
+    typeErrors: [],
+    ...compared(),
+  });
+  const judge = (run: PairRun): Failure | undefined => {
+    const difference = comparison.add(run.rtl, run.model.trace);
+    if (difference) return { run, difference };
+    // A bit that is still unknown may start up in a later run, so this is only kept in case it never does.
+    const unknown = comparison.firstUndriven(run.model.trace);
+    const stillOpen = undriven && comparison.firstUndriven(undriven.run.model.trace);
+    undriven = stillOpen && undriven ? { ...undriven, difference: stillOpen } : unknown && { run, difference: unknown };
+    options.onRun?.(run);
+    return undefined;
+  };
+
+  for (const beats of options.first ?? [new Generator(pair.wiring, constantsIn(texts), seed).screen()]) {
+    const failure = judge(await runPair(pair, beats));
+    if (failure) return mismatch(await shrink(pair, failure));
+  }
+  if (options.depth !== 'screen') {
+    if (!options.resets) pair = { ...pair, wiring: await checkPolarity(pair.wiring, pair.model, seed) };
+    const runs = explore({ wiring: pair.wiring, model: pair.model, texts, seed, minBeats: options.minCycles ?? 0 });
+    for (let next = await runs.next(); !next.done; ) {
+      const run = await runPair(pair, next.value, next.value.length <= 25_000);
+      const failure = judge(run);
+      if (failure) return mismatch(await shrink(pair, failure));
+      next = await runs.next(run.model);
+    }
+  }
+
+  if (undriven) return mismatch(undriven);
+  const doubt = doubtAbout(pair, comparison);
+  return doubt ? { status: 'inconclusive', message: doubt, ...compared() } : { status: 'agree', ...compared() };
+}
+
+function describe({ run, difference: { port, step, unknown } }: Failure): string {
+  const cycle = run.stimulus.beatEnds.findIndex((end) => end >= step);
+  const what = unknown ? 'is x or z in the design where the model gives a value' : 'differs';
+  return `The output "${port}" ${what} at step ${step} (cycle ${cycle}).`;
+}
+
+/** Why a check without a difference still proves nothing. */
+function doubtAbout({ model, wiring }: Pair, comparison: Comparison): string | undefined {
+  const silent = comparison.neverCompared();
+  if (wiring.clocks.length === 0 && /^\s*(?:public\s+)?(?:pos|neg)edge\s*\([^)]*\)[^{;]*\{\s*[^\s}/]/m.test(model.source)) {
+    return 'The model acts on clock edges, but no input was recognised as a clock. Name it with --clock, or keep all logic in outputs().';
+  }
+  if (silent.length === 0) return undefined;
+  return `The model never specified ${silent.map((name) => `"${name}"`).join(', ')}, so nothing was compared there.`;
+}

@@ -1,0 +1,113 @@
+import type { Trace } from './design.js';
+import { type Field, fieldsOf, type Port, totalWidth } from './ports.js';
+
+export interface Difference {
+  step: number;
+  port: string;
+  /** The design gave x or z, not a wrong value. */
+  unknown: boolean;
+}
+
+/** What a check has compared. */
+export interface Coverage {
+  steps: number;
+  outputBits: number;
+  /** Output bits that were compared at both 0 and 1. */
+  toggledBits: number;
+  /** The share of output bits, over all steps, that the model left unspecified. */
+  unspecifiedShare: number;
+  /** The share that the design had not started up yet. */
+  startupShare: number;
+}
+
+const [DASH, ZERO, ONE] = [45, 48, 49];
+const [SPECIFIED, SAW_ZERO, SAW_ONE] = [1, 2, 4];
+
+/** Compares runs of one design and one model, and keeps count across them. */
+export class Comparison {
+  private readonly outputs: Field[];
+  private readonly seen: Uint8Array;
+  private steps = 0;
+  private wrongValues = 0;
+  private unspecified = 0;
+  private forgiven = 0;
+
+  constructor(ports: Port[]) {
+    this.outputs = fieldsOf(ports, 'output');
+    this.seen = new Uint8Array(totalWidth(this.outputs));
+  }
+
+  /** Adds a run from power-up, and gives its first difference. */
+  add(rtl: Trace, model: Trace): Difference | undefined {
+    const { seen } = this;
+    const started = new Uint8Array(seen.length);
+    let first: Difference | undefined;
+
+    rtl.forEach((actualLine, step) => {
+      const expectedLine = model[step] ?? '';
+      for (const { name, start, width } of this.outputs) {
+        let wrong = false;
+        for (let bit = start; bit < start + width; bit++) {
+          const actual = actualLine.charCodeAt(bit);
+          const expected = expectedLine.charCodeAt(bit);
+          const known = actual === ZERO || actual === ONE;
+          if (known) started[bit] = 1;
+          if (expected === DASH) {
+            this.unspecified++;
+            continue;
+          }
+          seen[bit] = (seen[bit] ?? 0) | SPECIFIED | (known ? (actual === ONE ? SAW_ONE : SAW_ZERO) : 0);
+          if (!started[bit]) this.forgiven++;
+          else if (actual !== expected) {
+            wrong = true;
+            first ??= { step, port: name, unknown: !known };
+          }
+        }
+        if (wrong) this.wrongValues++;
+      }
+    });
+    this.steps += rtl.length;
+    return first;
+  }
+
+  /** Outputs with a bit that the model specified and the design never gave a value. */
+  neverDriven(): Field[] {
+    return this.outputs.filter((field) => this.flagsOf(field).includes(SPECIFIED));
+  }
+
+  /** Outputs that the model never specified. */
+  neverCompared(): string[] {
+    return this.outputs.filter((field) => this.flagsOf(field).every((flags) => flags === 0)).map(({ name }) => name);
+  }
+
+  /** The first step of a run at which a bit that was never driven should have had a value. */
+  firstUndriven(model: Trace): Difference | undefined {
+    for (const { name, start, width } of this.neverDriven()) {
+      const bits = Array.from({ length: width }, (_, bit) => start + bit).filter((bit) => this.seen[bit] === SPECIFIED);
+      const step = model.findIndex((line) => bits.some((bit) => line[bit] !== '-'));
+      if (step >= 0) return { step, port: name, unknown: true };
+    }
+    return undefined;
+  }
+
+  /** The share of output values that matched, over all steps. */
+  get matchRate(): number {
+    const missing = (this.neverDriven().length + this.neverCompared().length) * this.steps;
+    return Math.max(0, 1 - (this.wrongValues + missing) / (this.steps * this.outputs.length || 1));
+  }
+
+  get coverage(): Coverage {
+    const total = this.steps * this.seen.length || 1;
+    return {
+      steps: this.steps,
+      outputBits: this.seen.length,
+      toggledBits: this.seen.filter((flags) => flags === (SPECIFIED | SAW_ZERO | SAW_ONE)).length,
+      unspecifiedShare: this.unspecified / total,
+      startupShare: this.forgiven / total,
+    };
+  }
+
+  private flagsOf({ start, width }: Field): Uint8Array {
+    return this.seen.subarray(start, start + width);
+  }
+}

@@ -1,0 +1,27 @@
+/** Bad usage, input or set-up. The message names the cause and the fix; the command line exits with 2. */
+export class UsageError extends Error {
+  override name = 'UsageError';
+}
+
+/** A fault in a design or a model. It ends as that candidate's result, and is never retried. */
+export class CandidateError extends Error {
+  override name = 'CandidateError';
+
+  constructor(
+    readonly side: 'rtl' | 'model',
+    message: string,
+    readonly timedOut = false,
+  ) {
+    super(message);
+  }
+}
+
+/** Gives a candidate's fault as a value, and lets broken infrastructure throw. */
+export async function attempt<T>(work: () => Promise<T> | T): Promise<T | CandidateError> {
+  try {
+    return await work();
+  } catch (error) {
+    if (error instanceof CandidateError) return error;
+    throw error;
+  }
+}

@@ -1,0 +1,24 @@
+import { CandidateError } from './errors.js';
+
+const MIB = 1024 * 1024;
+
+/** What one candidate may use. docs/check.md lists these for users. */
+export const LIMITS = {
+  sourceBytes: 2 * MIB,
+  ports: 1024,
+  portBits: 65_536,
+  compileSeconds: 5,
+  processMemoryBytes: 2048 * MIB,
+  modelMemoryBytes: 256 * MIB,
+  outputBytes: 64 * MIB,
+  /** Port bits times steps in one simulation, which bounds the size of a trace. */
+  traceBits: 16 * MIB,
+};
+
+/** CPU seconds for one side to run `steps` steps: several hundred times what a usual design needs. */
+export const runSeconds = (steps: number): number => Math.min(60, Math.ceil(2 + steps / 1000));
+
+export function checkSourceSize(side: 'rtl' | 'model', source: string): void {
+  if (source.length <= LIMITS.sourceBytes) return;
+  throw new CandidateError(side, `The source is over the limit of ${LIMITS.sourceBytes / MIB} MiB. Check a smaller block.`);
+}

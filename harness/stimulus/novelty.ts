@@ -1,0 +1,79 @@
+import { type Field, getField } from '../ports.js';
+import type { Beat } from './beats.js';
+import type { Random } from './random.js';
+
+interface Landmark {
+  /** The beats that led here from a reset. */
+  route: Beat[];
+  visits: number;
+}
+
+const EXACT_BELOW = 24;
+const MAX_CONTROL_VALUES = 24;
+const MAX_LANDMARKS = 2000;
+const MAX_PAIRS = 1500;
+const MAX_ROUTE = 120;
+
+/** Remembers which states of the model the stimulus has reached, and the way back to the rare ones. */
+export class Novelty {
+  private readonly landmarks = new Map<string, Landmark>();
+  private readonly pairs = new Set<string>();
+  private readonly fieldValues: Set<string>[] = [];
+  private readonly controls: Field[];
+
+  constructor(inputs: Field[]) {
+    this.controls = inputs.filter(({ width }) => width <= 2).slice(0, 4);
+  }
+
+  /** Takes the state after each beat, and says whether the run showed anything new. */
+  observe(beats: Beat[], states: string[], isReset: (beat: Beat) => boolean): boolean {
+    const before = { landmarks: this.landmarks.size, pairs: this.pairs.size };
+    let start = 0;
+    let previous = '';
+    beats.forEach((beat, index) => {
+      const last = beats[index - 1];
+      if (isReset(beat) && !(last && isReset(last))) start = index;
+      const fields = (states[index] ?? '').split('|', 32);
+      const route = (): Beat[] => beats.slice(Math.max(start, index + 1 - MAX_ROUTE), index + 1);
+      fields.forEach((value, field) => this.visit(`${field}=${coarse(value)}`, index + 1 - start, route));
+
+      // Fields with few values are control state; what matters is each of those under each control input.
+      const control = fields.map((value, field) => (this.isControl(field, value) ? value : '')).join();
+      if (this.pairs.size < MAX_PAIRS) this.pairs.add(`${previous}>${this.controls.map((field) => getField(beat.data, field)).join()}`);
+      previous = control;
+    });
+    return this.landmarks.size > before.landmarks || this.pairs.size > before.pairs * 1.05;
+  }
+
+  /** The way to a state that has seldom been reached. */
+  rareRoute(random: Random): Beat[] {
+    const all = [...this.landmarks.values()].filter(({ route }) => route.length < MAX_ROUTE);
+    const weights = all.map(({ visits }) => 1 / visits ** 2);
+    let left = random.fraction() * weights.reduce((sum, weight) => sum + weight, 0);
+    const chosen = all.find((_, index) => (left -= weights[index] ?? 0) < 0);
+    return chosen?.route ?? [];
+  }
+
+  private visit(key: string, distance: number, route: () => Beat[]): void {
+    const known = this.landmarks.get(key);
+    if (!known) {
+      if (this.landmarks.size < MAX_LANDMARKS) this.landmarks.set(key, { route: route(), visits: 1 });
+      return;
+    }
+    known.visits++;
+    if (distance < known.route.length) known.route = route();
+  }
+
+  private isControl(field: number, value: string): boolean {
+    const values = (this.fieldValues[field] ??= new Set());
+    if (values.size <= MAX_CONTROL_VALUES) values.add(value);
+    return values.size <= MAX_CONTROL_VALUES;
+  }
+}
+
+/** Names and small numbers count as they are; larger numbers and lists only by their size. */
+function coarse(value: string): string {
+  const number = Number(value);
+  if (Number.isNaN(number)) return value.includes(',') ? `[${value.split(',').length}` : value.slice(0, 40);
+  return number < EXACT_BELOW && number > -EXACT_BELOW ? value : `^${Math.min(17, Math.floor(Math.log2(Math.abs(number))))}`;
+}

@@ -1,0 +1,82 @@
+import type { Model } from '../model/model.js';
+import { type Beat, toStimulus } from './beats.js';
+import type { Generator } from './generator.js';
+import type { Novelty } from './novelty.js';
+
+export const MAX_QUIET_BEATS = 100_000;
+const PROBE_BEATS = 40;
+const TAIL_BEATS = 30;
+const LONG_RUNS = 2;
+
+interface Hold {
+  route: Beat[];
+  data: bigint;
+}
+
+/**
+ * Long runs with the inputs held, for counters and timers. Short probes find the holds under which the model keeps
+ * moving; each of those then runs until its state comes round again. `horizon` is the longest count in the sources.
+ */
+export async function* quietRuns(generator: Generator, model: Model, novelty: Novelty, horizon: number): AsyncGenerator<Beat[], void, unknown> {
+  const { wiring, random } = generator;
+  const values = generator.holds();
+  const holds: Hold[] = values.map((data) => ({ route: generator.reset(), data }));
+  if (generator.data.length > 0) {
+    for (let count = 0; count < 8; count++) holds.push({ route: novelty.rareRoute(random), data: values[count % values.length] ?? 0n });
+  }
+  const beatsOf = ({ route, data }: Hold, length: number): Beat[] => [...route, ...Array<Beat>(length).fill({ data })];
+  const statesOf = async (beats: Beat[]): Promise<string[]> => (await model.run(wiring, toStimulus(beats, wiring, model.timing), true)).states;
+  const withTail = (beats: Beat[]): Beat[] => [...beats, ...generator.phase(generator.fit(TAIL_BEATS))];
+  const limit = generator.fit(MAX_QUIET_BEATS, 2 * wiring.clocks.length);
+  const minimum = Math.min(limit, Math.ceil(horizon * 1.1) + 300);
+
+  const probes = holds.map((hold) => beatsOf(hold, PROBE_BEATS)).slice(0, Math.max(1, Math.floor(limit / 200)));
+  yield probes.flat();
+  const states = await statesOf(probes.flat());
+  const moving = probes.flatMap((probe, index) => {
+    const held = states.splice(0, probe.length).slice(-PROBE_BEATS);
+    return periodEnd(held) === undefined ? { hold: holds[index] as Hold, counts: isCounting(held) } : [];
+  });
+
+  const chosen = moving.sort((a, b) => Number(b.counts) - Number(a.counts)).slice(0, LONG_RUNS);
+  const seen = new Set<string>();
+  for (const { hold } of chosen) {
+    let length = Math.min(limit, 512);
+    for (;;) {
+      const held = (await statesOf(beatsOf(hold, length))).slice(hold.route.length);
+      const end = periodEnd(held);
+      // Two holds that lead through the same states need only one long run.
+      if (seen.has(held.at(-1) ?? '')) break;
+      if (end !== undefined) length = Math.min(length, end + 20);
+      if (end !== undefined || length >= limit || (length >= minimum && !isCounting(held))) {
+        for (const state of held) seen.add(state);
+        break;
+      }
+      length = Math.min(limit, isCounting(held) ? length * 6 : minimum);
+    }
+    yield withTail(beatsOf(hold, length));
+  }
+
+  // The design may count something that the model does not, and then only its constants tell how far.
+  if (horizon > PROBE_BEATS && seen.size < horizon) {
+    const busy = generator.phase(generator.fit(minimum), (habits) => habits.uniform);
+    yield withTail([...generator.reset(), ...busy]);
+    for (const data of new Set([values[0] ?? 0n, values.at(-1) ?? 0n])) yield withTail(beatsOf({ route: generator.reset(), data }, minimum));
+  }
+}
+
+/** Where the first state comes round again. With the inputs held, nothing new can follow. */
+function periodEnd(states: string[]): number | undefined {
+  const seen = new Set<string>();
+  const end = states.findIndex((state) => seen.size === seen.add(state).size);
+  return end < 0 ? undefined : end;
+}
+
+/** Whether some field has lately been going up or down by one, as a shift register or a hash does not. */
+function isCounting(states: string[]): boolean {
+  const recent = states.slice(-12).map((state) => state.split(/[|,]/).map(Number));
+  return (recent[0] ?? []).some((_, field) => {
+    const ticks = recent.filter((values, index) => Math.abs((values[field] ?? NaN) - (recent[index - 1]?.[field] ?? NaN)) === 1);
+    return ticks.length >= 8 && new Set(recent.map((values) => values[field])).size >= 8;
+  });
+}

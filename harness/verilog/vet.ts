@@ -1,0 +1,46 @@
+import { CandidateError } from '../errors.js';
+import { lowerEnumCasts } from './enum-casts.js';
+import { withLibrary } from './modules.js';
+import { type Macros, mapStrings, maskStrings, preprocess } from './preprocess.js';
+
+/** Tasks and functions that touch nothing outside the simulation. Printing is harmless: nobody believes it. */
+const HARMLESS = new RegExp(
+  '^\\$(?:(?:display|write|strobe|monitor|swrite)[boh]?|monitoro(?:n|ff)|error|warning|info|fatal|finish|stop|' +
+    'signed|unsigned|clog2|bits|size|left|right|low|high|increment|(?:unpacked_)?dimensions|unit|' +
+    'countones|countbits|onehot0?|isunknown|u?random|urandom_range|s?time|realtime|timeformat|sformatf?|sscanf|' +
+    'rtoi|itor|realtobits|bitstoreal|ln|log10|exp|sqrt|pow|floor|ceil|abs|min|max|a?(?:sin|cos|tan)h?|atan2|hypot|' +
+    'setup|hold|setuphold|recovery|removal|recrem|width|period|skew)$',
+);
+// A `$` may also stand inside a name. After a number, as in `#1ns$fopen`, the two cannot be told apart.
+const RISKY_INSIDE_A_NAME = /^\$(?:f|read|write|dump|system|sdf|table|ivl|stop|exit|save|restart|log|key|input|deposit|root)/;
+
+/** What a problem gives to every design: modules printed in its spec, and macros that its testbench defines. */
+export interface Surroundings {
+  library?: string;
+  macros?: string;
+}
+
+/** Turns untrusted Verilog into text that is safe to hand to a tool, or says why it is not. */
+export function vetDesign(source: string, { library = '', macros = '' }: Surroundings = {}): string {
+  const defined: Macros = new Map();
+  preprocess(macros, defined);
+  const expanded = lowerEnumCasts(withLibrary(preprocess(source, defined), library));
+  // With these escaped, the searches below need not agree with any tool on where a string ends.
+  const text = mapStrings(expanded, (literal) => literal.replaceAll('$', '\\044').replaceAll('`', '\\140'));
+
+  for (const { 0: name, index } of text.matchAll(/\$[\w$]+/g)) {
+    const insideName = /\w/.test(text[index - 1] ?? '');
+    const parts = name.split(/(?=\$)/);
+    if (insideName ? !parts.some((part) => RISKY_INSIDE_A_NAME.test(part)) : HARMLESS.test(name)) continue;
+    refuse(text, index, `${name} is not allowed: a design may not use files or the host. Put any data in the source.`);
+  }
+  const directive = /`(?!timescale\b|default_nettype\b|resetall\b)/.exec(text);
+  if (directive) refuse(text, directive.index, 'this compiler directive is not allowed. Remove it.');
+  const escape = /\bimport\s*"|\/[/*]/.exec(maskStrings(text).replace(/\\\S+/g, (name) => '_'.repeat(name.length)));
+  if (escape) refuse(text, escape.index, 'foreign functions and comments made by macros are not allowed.');
+  return text;
+}
+
+function refuse(text: string, index: number, message: string): never {
+  throw new CandidateError('rtl', `design.sv:${text.slice(0, index).split('\n').length}: ${message}`);
+}
