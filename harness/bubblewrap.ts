@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { execaSync } from 'execa';
@@ -29,7 +29,14 @@ export function bubblewrapWorks(): boolean {
 function probe(): string[] {
   const bwrap = findOnPath('bwrap');
   if (!bwrap) return [];
-  const visible = [...SYSTEM, ...toolFolders(), join(cacheDir(), 'sandbox')].filter(existsSync);
+  const shared = join(cacheDir(), 'sandbox');
+  try {
+    // It must exist now for a shell to see what is built into it later.
+    mkdirSync(shared, { recursive: true });
+  } catch {
+    // A read-only home has nothing there to show.
+  }
+  const visible = [...SYSTEM, ...toolFolders(), shared].filter(existsSync);
   const args = ['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL', '--dev', '/dev'];
   args.push(...visible.flatMap((path) => ['--ro-bind', path, path]));
   // Containers often ship bwrap and forbid the namespaces that it needs.

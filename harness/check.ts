@@ -3,7 +3,6 @@ import { type DesignOptions, loadDesign, loadNamedDesign } from './design.js';
 import { attempt, CandidateError } from './errors.js';
 import { loadModel } from './model/load.js';
 import type { ModelLanguage } from './model/model.js';
-import { typeErrors } from './model/typecheck.js';
 import { type Pair, type PairRun, runPair } from './pair.js';
 import type { Reset } from './ports.js';
 import { type Failure, shrink, upToDifference } from './shrink.js';
@@ -42,7 +41,7 @@ interface Compared {
 
 export type CheckResult =
   | ({ status: 'agree' } & Compared)
-  | ({ status: 'inconclusive'; message: string } & Compared)
+  | ({ status: 'inconclusive'; message: string; typeErrors: string[] } & Compared)
   | ({ status: 'mismatch'; message: string; waveform: Waveform; reproducer: string; typeErrors: string[] } & Compared)
   | { status: 'rtl-error' | 'model-error'; message: string };
 
@@ -55,17 +54,22 @@ export interface VerifyRequest extends CheckOptions, DesignOptions, NamedRoles {
 }
 
 /** Cross-checks a design against a model, from their sources. */
-export async function verify(request: VerifyRequest): Promise<CheckResult> {
+export const verify = (request: VerifyRequest): Promise<CheckResult> => checkSources(() => loadPair(request), request);
+
+/** Loads and checks a pair, giving a fault of either side as a result. */
+export async function checkSources(
+  load: () => Promise<Pair>,
+  options: CheckOptions & NamedRoles,
+): Promise<CheckResult> {
   const result = await attempt(async () => {
-    const pair = await loadPair(request);
-    const outcome = await checkPair(pair, request);
-    if (outcome.status === 'mismatch' && request.language !== 'python') outcome.typeErrors = typeErrors(request.model, pair.wiring.ports);
+    const pair = await load();
+    const outcome = await checkPair(pair, options);
+    if (outcome.status === 'mismatch' || outcome.status === 'inconclusive')
+      outcome.typeErrors = pair.model.typeErrors?.(pair.wiring.ports) ?? [];
     return outcome;
   });
-  return result instanceof CandidateError ? faultResult(result) : result;
+  return result instanceof CandidateError ? { status: `${result.side}-error`, message: result.message } : result;
 }
-
-export const faultResult = ({ side, message }: CandidateError): CheckResult => ({ status: `${side}-error`, message });
 
 export async function loadPair(request: VerifyRequest): Promise<Pair> {
   const design = await (request.exactTop ? loadNamedDesign : loadDesign)(request.verilog, request);
@@ -110,9 +114,21 @@ export async function checkPair(given: Pair, options: CheckOptions & NamedRoles 
   }
   if (options.depth !== 'screen') {
     if (!options.resets) pair = { ...pair, wiring: await checkPolarity(pair.wiring, pair.model, seed) };
-    const runs = explore({ wiring: pair.wiring, model: pair.model, texts, seed, minBeats: options.minCycles ?? 0 });
-    for (let next = await runs.next(); !next.done; ) {
-      const run = await runPair(pair, next.value, next.value.length <= 25_000);
+    const allToggled = (): boolean => comparison.coverage.toggledBits === comparison.coverage.outputBits;
+    const runs = explore({
+      wiring: pair.wiring,
+      model: pair.model,
+      texts,
+      seed,
+      minBeats: options.minCycles ?? 0,
+      allToggled,
+    });
+    for (let next = await runs.next(); !next.done;) {
+      const run = await runPair(
+        pair,
+        next.value,
+        pair.wiring.clocks.length > 0 ? next.value.length <= 25_000 : next.value.length <= 2000,
+      );
       const failure = judge(run);
       if (failure) return mismatch(await shrink(pair, failure));
       next = await runs.next(run.model);
@@ -121,7 +137,9 @@ export async function checkPair(given: Pair, options: CheckOptions & NamedRoles 
 
   if (undriven) return mismatch(undriven);
   const doubt = doubtAbout(pair, comparison);
-  return doubt ? { status: 'inconclusive', message: doubt, ...compared() } : { status: 'agree', ...compared() };
+  return doubt
+    ? { status: 'inconclusive', message: doubt, typeErrors: [], ...compared() }
+    : { status: 'agree', ...compared() };
 }
 
 function describe({ run, difference: { port, step, unknown } }: Failure): string {
@@ -133,7 +151,10 @@ function describe({ run, difference: { port, step, unknown } }: Failure): string
 /** Why a check without a difference still proves nothing. */
 function doubtAbout({ model, wiring }: Pair, comparison: Comparison): string | undefined {
   const silent = comparison.neverCompared();
-  if (wiring.clocks.length === 0 && /^\s*(?:public\s+)?(?:pos|neg)edge\s*\([^)]*\)[^{;]*\{\s*[^\s}/]/m.test(model.source)) {
+  if (
+    wiring.clocks.length === 0 &&
+    /^\s*(?:public\s+)?(?:pos|neg)edge\s*\([^)]*\)[^{;]*\{\s*[^\s}/]/m.test(model.source)
+  ) {
     return 'The model acts on clock edges, but no input was recognised as a clock. Name it with --clock, or keep all logic in outputs().';
   }
   if (silent.length === 0) return undefined;

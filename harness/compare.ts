@@ -46,22 +46,29 @@ export class Comparison {
     rtl.forEach((actualLine, step) => {
       const expectedLine = model[step] ?? '';
       for (const { name, start, width } of this.outputs) {
+        const end = start + width;
         let wrong = false;
-        for (let bit = start; bit < start + width; bit++) {
+        let settled = true;
+        for (let bit = start; bit < end; bit++) {
           const actual = actualLine.charCodeAt(bit);
           const expected = expectedLine.charCodeAt(bit);
-          const known = actual === ZERO || actual === ONE;
-          if (known) started[bit] = 1;
-          if (expected === DASH) {
-            this.unspecified++;
-            continue;
-          }
-          seen[bit] = (seen[bit] ?? 0) | SPECIFIED | (known ? (actual === ONE ? SAW_ONE : SAW_ZERO) : 0);
-          if (!started[bit]) this.forgiven++;
+          if (expected === DASH) this.unspecified++;
           else if (actual !== expected) {
-            wrong = true;
-            first ??= { step, port: name, unknown: !known };
+            const unknown = actual !== ZERO && actual !== ONE;
+            if (unknown) settled = false;
+            if (unknown && !started[bit]) this.forgiven++;
+            else {
+              wrong = true;
+              first ??= { step, port: name, unknown };
+            }
           }
+        }
+        // Bits start up together with their port: while one is unknown, arithmetic can spread that to the rest.
+        for (let bit = start; bit < end; bit++) {
+          if (expectedLine.charCodeAt(bit) === DASH) continue;
+          if (settled) started[bit] = 1;
+          seen[bit] =
+            (seen[bit] ?? 0) | SPECIFIED | (settled ? (actualLine.charCodeAt(bit) === ONE ? SAW_ONE : SAW_ZERO) : 0);
         }
         if (wrong) this.wrongValues++;
       }

@@ -45,7 +45,8 @@ export async function loadDesign(source: string, options: DesignOptions = {}): P
   if (benched instanceof CandidateError) throw benched;
   checkPorts(ports);
   const [real] = realPorts(vvp, top);
-  if (real) throw new CandidateError('rtl', `The port "${real}" is a real number, which the check cannot drive. Use a vector.`);
+  if (real)
+    throw new CandidateError('rtl', `The port "${real}" is a real number, which the check cannot drive. Use a vector.`);
   return { text, top, ports: wanted ?? ports, edges: readEdgeUse(vvp, top) };
 }
 
@@ -73,30 +74,40 @@ export async function simulate(design: Design, clocks: string[], steps: bigint[]
     }
     const trace = sandbox.read('trace.txt').split('\n').slice(0, -1);
     if (outcome === 'ok' && trace.length === steps.length) return trace;
-    const cause = outcome === 'ok' ? 'A design must not call $finish or $stop.' : 'It crashed, ran out of memory or called $fatal.';
+    const cause =
+      outcome === 'ok' ? 'A design must not call $finish or $stop.' : 'It crashed, ran out of memory or called $fatal.';
     throw new CandidateError('rtl', `The simulation ended after ${trace.length} of ${steps.length} steps. ${cause}`);
   });
 }
 
 const namedClocks = (ports: Port[]): string[] =>
-  ports.filter(({ name, direction, width }) => direction === 'input' && width === 1 && looksLikeClock(name)).map(({ name }) => name);
+  ports
+    .filter(({ name, direction, width }) => direction === 'input' && width === 1 && looksLikeClock(name))
+    .map(({ name }) => name);
 
 const benches = new LRUCache<string, Compiled>({ maxSize: 16_000_000, sizeCalculation: ({ vvp }) => vvp.length });
 
 async function compileBench({ text, top, ports }: Omit<Design, 'edges'>, clocks: string[]): Promise<Compiled> {
   // A design cannot hold its own hash, so it cannot name anything in the bench.
   const secret = `b${digest([text, top, ports, clocks])}`;
-  const compiled = benches.get(secret) ?? (await compile({ 'bench.sv': benchText(secret, top, ports, clocks), 'design.sv': text }, secret));
+  const compiled =
+    benches.get(secret) ??
+    (await compile({ 'bench.sv': benchText(secret, top, ports, clocks), 'design.sv': text }, secret));
   benches.set(secret, compiled);
   return compiled;
 }
 
 function benchText(secret: string, top: string, ports: Port[], clocks: string[]): string {
   const net = (name: string): string => `${secret}_${ports.findIndex((port) => port.name === name)}`;
-  const joined = (direction: 'input' | 'output'): string => fieldsOf(ports, direction).map(({ name }) => net(name)).join(', ');
+  const joined = (direction: 'input' | 'output'): string =>
+    fieldsOf(ports, direction)
+      .map(({ name }) => net(name))
+      .join(', ');
   // Clocks start low, since a change from x to 0 would be a falling edge that the model never sees.
-  const declarations = ports.map(({ name, direction, width }) =>
-    `${direction === 'input' ? 'reg' : 'wire'} [${width - 1}:0] ${net(name)}${clocks.includes(name) ? ' = 0' : ''};`);
+  const declarations = ports.map(
+    ({ name, direction, width }) =>
+      `${direction === 'input' ? 'reg' : 'wire'} [${width - 1}:0] ${net(name)}${clocks.includes(name) ? ' = 0' : ''};`,
+  );
   const inputs = joined('input');
 
   return `\`timescale 1ns/1ps

@@ -18,14 +18,21 @@ export function compile(files: Record<string, string>, top: string): Promise<Com
     for (const [name, text] of Object.entries(files)) sandbox.write(name, text);
     const { outcome, log } = await sandbox.run(command, { seconds });
     if (outcome === 'timeout') {
-      throw new CandidateError('rtl', `The compiler did not finish in ${seconds} s. Look for a generate loop that never ends.`, true);
+      throw new CandidateError(
+        'rtl',
+        `The compiler did not finish in ${seconds} s. Look for a generate loop that never ends.`,
+        true,
+      );
     }
     const vvp = sandbox.read('out.vvp');
     // iverilog exits with its number of errors, which wraps to 0 at 256.
     if (outcome === 'ok' && vvp.includes(':file_names')) return { vvp, warnings: log };
     if (/Assertion .* failed|Aborted|Segmentation fault|bad_alloc/.test(log)) {
       const cause = log.split('\n').find((line) => /error|assert|alloc/i.test(line)) ?? '';
-      throw new CandidateError('rtl', `The compiler crashed on this design. Look for undriven nets or oversized arrays.\n${cause}`);
+      throw new CandidateError(
+        'rtl',
+        `The compiler crashed on this design. Look for undriven nets or oversized arrays.\n${cause}`,
+      );
     }
     throw new CandidateError('rtl', firstLines(log) || 'The compiler failed without a message.');
   });
@@ -35,6 +42,12 @@ export function compile(files: Record<string, string>, top: string): Promise<Com
 export const simulateCommand = (): string[] => [requireTool('vvp'), '-n', 'sim.vvp', '-none'];
 
 export function firstLines(log: string, count = 12): string {
-  const lines = log.slice(0, 100_000).split('\n').filter((line) => line.trim() && !line.includes('sorry: constant selects'));
-  return lines.slice(0, count).map((line) => line.slice(0, 300)).join('\n');
+  const lines = log
+    .slice(0, 100_000)
+    .split('\n')
+    .filter((line) => line.trim() && !line.includes('sorry: constant selects'));
+  return lines
+    .slice(0, count)
+    .map((line) => line.slice(0, 300))
+    .join('\n');
 }

@@ -20,5 +20,8 @@ export const runSeconds = (steps: number): number => Math.min(60, Math.ceil(2 + 
 
 export function checkSourceSize(side: 'rtl' | 'model', source: string): void {
   if (source.length <= LIMITS.sourceBytes) return;
-  throw new CandidateError(side, `The source is over the limit of ${LIMITS.sourceBytes / MIB} MiB. Check a smaller block.`);
+  throw new CandidateError(
+    side,
+    `The source is over the limit of ${LIMITS.sourceBytes / MIB} MiB. Check a smaller block.`,
+  );
 }

@@ -55,11 +55,17 @@ export function checkPorts(ports: Port[]): void {
     throw new CandidateError('rtl', message);
   };
   const inout = ports.find((port) => port.direction === 'inout');
-  if (inout) refuse(`The port "${inout.name}" is an inout, which the check cannot drive. Split it into an input, an output and an enable.`);
-  if (!ports.some((port) => port.direction === 'output')) refuse('The top module has no output, so there is nothing to compare.');
-  if (ports.length > LIMITS.ports) refuse(`The top module has ${ports.length} ports; the limit is ${LIMITS.ports}. Check a smaller block.`);
+  if (inout)
+    refuse(
+      `The port "${inout.name}" is an inout, which the check cannot drive. Split it into an input, an output and an enable.`,
+    );
+  if (!ports.some((port) => port.direction === 'output'))
+    refuse('The top module has no output, so there is nothing to compare.');
+  if (ports.length > LIMITS.ports)
+    refuse(`The top module has ${ports.length} ports; the limit is ${LIMITS.ports}. Check a smaller block.`);
   const bits = totalWidth(ports);
-  if (bits > LIMITS.portBits) refuse(`The ports are ${bits} bits wide in all; the limit is ${LIMITS.portBits}. Lower a width parameter.`);
+  if (bits > LIMITS.portBits)
+    refuse(`The ports are ${bits} bits wide in all; the limit is ${LIMITS.portBits}. Lower a width parameter.`);
 }
 
 /** How `actual` departs from `wanted`, a line for each port. */
@@ -68,7 +74,9 @@ export function portDifferences(wanted: Port[], actual: Port[]): string[] {
   const differences = wanted.flatMap((port) => {
     const found = actual.find(({ name }) => name === port.name);
     if (!found) return `The port "${port.name}" (${describe(port)}) is missing.`;
-    return describe(found) === describe(port) ? [] : `The port "${port.name}" must be ${describe(port)}, not ${describe(found)}.`;
+    return describe(found) === describe(port)
+      ? []
+      : `The port "${port.name}" must be ${describe(port)}, not ${describe(found)}.`;
   });
   const extra = actual.filter((port) => !wanted.some(({ name }) => name === port.name));
   return [...differences, ...extra.map(({ name }) => `The port "${name}" is not part of the interface.`)];

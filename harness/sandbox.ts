@@ -51,7 +51,8 @@ export class Sandbox {
 
   write(name: string, text: string): void {
     const path = resolve(this.dir, name);
-    if (!path.startsWith(`${this.dir}/`)) throw new UsageError(`The file name "${name}" leaves its folder. Use a relative name.`);
+    if (!path.startsWith(`${this.dir}/`))
+      throw new UsageError(`The file name "${name}" leaves its folder. Use a relative name.`);
     if (name.includes('/')) mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, text);
   }

@@ -17,7 +17,9 @@ const MAX_BEATS_TRIED = 30_000;
 export async function shrink(pair: Pair, failure: Failure): Promise<Failure> {
   const { ports, clocks, resets } = pair.wiring;
   const inputs = fieldsOf(ports, 'input');
-  const resetFields = resets.flatMap(({ name, active }) => inputs.filter((field) => field.name === name).map((field) => ({ field, active })));
+  const resetFields = resets.flatMap(({ name, active }) =>
+    inputs.filter((field) => field.name === name).map((field) => ({ field, active })),
+  );
   const isReset = ({ data }: Beat): boolean =>
     resetFields.length > 0 && resetFields.every(({ field, active }) => getField(data, field) === BigInt(active));
 
@@ -45,14 +47,23 @@ export async function shrink(pair: Pair, failure: Failure): Promise<Failure> {
   if (beats.some(({ blip, late }) => blip !== undefined || late !== undefined)) await tryBeats(plain);
 
   for (let size = Math.floor((beats.length - kept) / 2); size >= 1 && budget.trials > 4; size = Math.floor(size / 2)) {
-    for (let start = kept; start + size < beats.length && budget.trials > 4; ) {
+    for (let start = kept; start + size < beats.length && budget.trials > 4;) {
       if (!(await tryBeats(beats.toSpliced(start, size)))) start += size;
     }
   }
-  const dataFields = inputs.filter(({ name }) => !clocks.includes(name) && !resets.some((reset) => reset.name === name));
+  const dataFields = inputs.filter(
+    ({ name }) => !clocks.includes(name) && !resets.some((reset) => reset.name === name),
+  );
   for (const field of dataFields.filter(({ width }) => width > 1).slice(0, 4)) {
     const clear = (packed?: bigint): bigint | undefined => packed && setField(packed, field, 0n);
-    await tryBeats(beats.map((beat) => ({ ...beat, blip: clear(beat.blip), data: setField(beat.data, field, 0n), late: clear(beat.late) })));
+    await tryBeats(
+      beats.map((beat) => ({
+        ...beat,
+        blip: clear(beat.blip),
+        data: setField(beat.data, field, 0n),
+        late: clear(beat.late),
+      })),
+    );
   }
   return best;
 }

@@ -17,24 +17,29 @@ function scopeOf(vvp: string, module: string): string {
 function signalsOf(scope: string): Map<string, { label: string; kind: string; range: string; source?: string }> {
   const lines = scope.matchAll(/^(v\w+) \.((?:net|var)\S*) "(.*)", (-?\d+) (-?\d+)(?:, (\w+))?;/gm);
   return new Map(
-    [...lines].map(([, label = '', kind = '', name = '', left, right, source]) => [name, { label, kind, range: `${left}:${right}`, source }]),
+    [...lines].map(([, label = '', kind = '', name = '', left, right, source]) => [
+      name,
+      { label, kind, range: `${left}:${right}`, source },
+    ]),
   );
 }
 
 export function readPorts(vvp: string, module: string): Port[] {
   const scope = scopeOf(vvp, module);
   const signals = signalsOf(scope);
-  return [...scope.matchAll(/^\s+\.port_info \d+ \/(INPUT|OUTPUT|INOUT) (\d+) "(.*)";/gm)].map(([, direction = '', bits, name = '']) => {
-    const width = Number(bits);
-    const { kind = '', range = `${width - 1}:0` } = signals.get(name) ?? {};
-    return {
-      name,
-      direction: direction.toLowerCase() as Port['direction'],
-      width,
-      ...(/\/2?s$/.test(kind) && { signed: true }),
-      ...(range !== `${width - 1}:0` && { range }),
-    };
-  });
+  return [...scope.matchAll(/^\s+\.port_info \d+ \/(INPUT|OUTPUT|INOUT) (\d+) "(.*)";/gm)].map(
+    ([, direction = '', bits, name = '']) => {
+      const width = Number(bits);
+      const { kind = '', range = `${width - 1}:0` } = signals.get(name) ?? {};
+      return {
+        name,
+        direction: direction.toLowerCase() as Port['direction'],
+        width,
+        ...(/\/2?s$/.test(kind) && { signed: true }),
+        ...(range !== `${width - 1}:0` && { range }),
+      };
+    },
+  );
 }
 
 export function realPorts(vvp: string, module: string): string[] {
@@ -47,7 +52,9 @@ export function readEdgeUse(vvp: string, module: string): EdgeUse {
   const inputsBehind = inputTracer(vvp, module);
   const events = new Map<string, { level: 0 | 1; signal: string }[]>();
   for (const [, event = '', edge, signals = ''] of vvp.matchAll(/^(E_\w+)\S* \.event (pos|neg)edge, (.*);/gm)) {
-    const terms = signals.split(', ').map((signal) => ({ level: edge === 'pos' ? (1 as const) : (0 as const), signal }));
+    const terms = signals
+      .split(', ')
+      .map((signal) => ({ level: edge === 'pos' ? (1 as const) : (0 as const), signal }));
     events.set(event, [...(events.get(event) ?? []), ...terms]);
   }
 
@@ -76,7 +83,9 @@ function inputTracer(vvp: string, module: string): (label: string) => { names: s
   for (const { name, direction, width } of readPorts(vvp, module)) {
     if (direction === 'input' && width === 1) inputs.set(signals.get(name)?.source, name);
   }
-  const nodes = new Map([...vvp.matchAll(/^([vL]\w+) \.((?:net|functor|reduce).*);/gm)].map(([, label, rest = '']) => [label, rest]));
+  const nodes = new Map(
+    [...vvp.matchAll(/^([vL]\w+) \.((?:net|functor|reduce).*);/gm)].map(([, label, rest = '']) => [label, rest]),
+  );
 
   return (start) => {
     const result = { names: [] as string[], inverted: false };

@@ -25,12 +25,16 @@ export function waveformOf({ run, difference }: Failure, { ports, clocks }: Wiri
   const firstStep = Math.max(0, end - maxSteps);
   const outputs = (trace: string[]): Signal[] =>
     fieldsOf(ports, 'output').map(({ name, start, width }) => ({
-      name, width, values: trace.slice(firstStep, end).map((line) => line.slice(start, start + width)),
+      name,
+      width,
+      values: trace.slice(firstStep, end).map((line) => line.slice(start, start + width)),
     }));
   const inputs = fieldsOf(ports, 'input').map((field) => ({
     name: field.name,
     width: field.width,
-    values: run.stimulus.steps.slice(firstStep, end).map((step) => getField(step, field).toString(2).padStart(field.width, '0')),
+    values: run.stimulus.steps
+      .slice(firstStep, end)
+      .map((step) => getField(step, field).toString(2).padStart(field.width, '0')),
   }));
   return { port: difference.port, firstStep, clocks, inputs, rtl: outputs(run.rtl), model: outputs(run.model.trace) };
 }
@@ -41,7 +45,8 @@ export function toVcd(waveform: Waveform): string {
   const signals: Signal[] = [];
   for (const scope of ['inputs', 'rtl', 'model'] as const) {
     lines.push(`$scope module ${scope} $end`);
-    for (const signal of waveform[scope]) lines.push(`$var wire ${signal.width} s${signals.push(signal) - 1} ${signal.name} $end`);
+    for (const signal of waveform[scope])
+      lines.push(`$var wire ${signal.width} s${signals.push(signal) - 1} ${signal.name} $end`);
     lines.push('$upscope $end');
   }
   lines.push('$enddefinitions $end');

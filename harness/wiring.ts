@@ -13,12 +13,20 @@ export interface Evidence {
   edges: EdgeUse;
 }
 
-const wordsOf = (name: string): string[] => name.replace(/([a-z\d])([A-Z])/g, '$1_$2').toLowerCase().split('_');
-const CONTROL_WORD = /^(en|ena|enable|sel|select|div|gate|stop|pol|mode|ok|valid|ready|req|lock|locked|done|rst|reset|resetn)$/;
+const wordsOf = (name: string): string[] =>
+  name
+    .replace(/([a-z\d])([A-Z])/g, '$1_$2')
+    .toLowerCase()
+    .split('_');
+const CONTROL_WORD =
+  /^(en|ena|enable|sel|select|div|gate|stop|pol|mode|ok|valid|ready|req|lock|locked|done|rst|reset|resetn)$/;
 
 export function looksLikeClock(name: string): boolean {
   const words = wordsOf(name);
-  return words.some((word) => /^[a-z]{0,4}(clk|clock)(\d*|[a-z]|in)$/.test(word)) && !words.some((word) => CONTROL_WORD.test(word));
+  return (
+    words.some((word) => /^[a-z]{0,4}(clk|clock)(\d*|[a-z]|in)$/.test(word)) &&
+    !words.some((word) => CONTROL_WORD.test(word))
+  );
 }
 
 function looksLikeReset(name: string): boolean {
@@ -49,7 +57,9 @@ export function inferWiring(ports: Port[], designs: Evidence[], named: NamedRole
     return /(rst|reset)_?[nbl]i?(_|$)|(^|_)n_?(rst|reset)/i.test(name) ? 0 : 1;
   };
   const isReset = (name: string): boolean =>
-    clocks.length > 0 && !clocks.includes(name) && (looksLikeReset(name) || most(({ edges }) => name in edges.controls));
+    clocks.length > 0 &&
+    !clocks.includes(name) &&
+    (looksLikeReset(name) || most(({ edges }) => name in edges.controls));
   const resets = namedResets ?? bits.filter(isReset).map((name) => ({ name, active: undefined }));
   return { ports, clocks, resets: resets.map(({ name, active }) => ({ name, active: active ?? activeLevel(name) })) };
 }
@@ -57,16 +67,23 @@ export function inferWiring(ports: Port[], designs: Evidence[], named: NamedRole
 /** The level that the first `if` on this input tests for. */
 function testedLevel(text: string, name: string): 0 | 1 | undefined {
   if (!/^\w+$/.test(name)) return undefined;
-  const test = new RegExp(String.raw`\bif\s*\(\s*([!~]?)\s*${name}\b\s*(?:==\s*(?:1?'[bdh])?([01]))?\s*[)|]`).exec(text);
+  const test = new RegExp(String.raw`\bif\s*\(\s*([!~]?)\s*${name}\b\s*(?:==\s*(?:1?'[bdh])?([01]))?\s*[)|]`).exec(
+    text,
+  );
   return test ? (test[1] || test[2] === '0' ? 0 : 1) : undefined;
 }
 
 function parseReset(text: string, bits: string[]): { name: string; active: Reset['active'] | undefined } {
   const [, name = text, level] = /^(.*)[:=](high|low|0|1)$/.exec(text) ?? [];
-  return { name: requireBit(name, bits, 'reset'), active: level === undefined ? undefined : /high|1/.test(level) ? 1 : 0 };
+  return {
+    name: requireBit(name, bits, 'reset'),
+    active: level === undefined ? undefined : /high|1/.test(level) ? 1 : 0,
+  };
 }
 
 function requireBit(name: string, bits: string[], role: string): string {
   if (bits.includes(name)) return name;
-  throw new UsageError(`The ${role} "${name}" is not a one-bit input of the design. Choose from: ${bits.join(', ') || '(none)'}.`);
+  throw new UsageError(
+    `The ${role} "${name}" is not a one-bit input of the design. Choose from: ${bits.join(', ') || '(none)'}.`,
+  );
 }

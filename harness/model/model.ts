@@ -1,6 +1,6 @@
 import type { Trace } from '../design.js';
 import { CandidateError } from '../errors.js';
-import { fieldsOf, getField, totalWidth, type Wiring } from '../ports.js';
+import { fieldsOf, getField, type Port, totalWidth, type Wiring } from '../ports.js';
 import type { Stimulus, Timing } from '../stimulus/beats.js';
 
 export type ModelLanguage = 'typescript' | 'python';
@@ -17,6 +17,7 @@ export interface Model {
   timing: Timing;
   /** Runs from power-up. A fault of the model throws a CandidateError. */
   run(wiring: Wiring, stimulus: Stimulus, withStates?: boolean): Promise<ModelRun>;
+  typeErrors?(ports: Port[]): string[];
 }
 
 /** What a driver inside a sandbox needs. Each distinct step is sent once, since quiet runs repeat two of them. */
@@ -32,7 +33,10 @@ export function driverInput({ ports, clocks }: Wiring, { steps, beatEnds }: Stim
     outputs: fieldsOf(ports, 'output').map(({ name, width }) => ({ name, width })),
     clocks,
     rows: [...rows.keys()].map((step) =>
-      inputs.map((field) => (field.width <= 30 ? Number(getField(step, field)) : `0x${getField(step, field).toString(16)}`))),
+      inputs.map((field) =>
+        field.width <= 30 ? Number(getField(step, field)) : `0x${getField(step, field).toString(16)}`,
+      ),
+    ),
     order,
     /** For each step: k if clock number k rose, -k if it fell, 0 if data changed. */
     edges: steps.map((step, index) => {
@@ -49,7 +53,10 @@ export function driverOutput(text: string, { ports }: Wiring, { steps }: Stimulu
   const trace = lines.slice(0, steps.length);
   const shape = new RegExp(`^[01-]{${totalWidth(fieldsOf(ports, 'output'))}}$`);
   if (trace.length < steps.length || !trace.every((line) => shape.test(line))) {
-    throw new CandidateError('model', 'The model disturbed the code that records its outputs. Do not change built-in objects.');
+    throw new CandidateError(
+      'model',
+      'The model disturbed the code that records its outputs. Do not change built-in objects.',
+    );
   }
   return { trace, states: lines.slice(steps.length) };
 }

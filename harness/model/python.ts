@@ -71,16 +71,26 @@ export function pythonModel(source: string): Model {
     run: (wiring, stimulus, withStates = false) =>
       withSandbox(async (sandbox) => {
         sandbox.write('model.py', source);
-        sandbox.write('job.json', JSON.stringify({ ...driverInput(wiring, stimulus, withStates), memory: 2 * LIMITS.modelMemoryBytes }));
+        sandbox.write(
+          'job.json',
+          JSON.stringify({ ...driverInput(wiring, stimulus, withStates), memory: 2 * LIMITS.modelMemoryBytes }),
+        );
         const seconds = runSeconds(stimulus.steps.length);
         const command = [requireTool('python3'), '-S', '-s', '-B', '-c', DRIVER];
         const { outcome } = await sandbox.run(command, { seconds, quiet: true, env: { PYTHONHASHSEED: '0' } });
         if (outcome === 'timeout') {
-          throw new CandidateError('model', `The model did not finish in ${seconds} s. Look for a loop that never ends.`, true);
+          throw new CandidateError(
+            'model',
+            `The model did not finish in ${seconds} s. Look for a loop that never ends.`,
+            true,
+          );
         }
         const result = sandbox.read('result.txt');
         if (result.startsWith('ok\n')) return driverOutput(result.slice(3), wiring, stimulus);
-        throw new CandidateError('model', result.startsWith('error\n') ? result.slice(6, 1000) : 'The model ended the Python process.');
+        throw new CandidateError(
+          'model',
+          result.startsWith('error\n') ? result.slice(6, 1000) : 'The model ended the Python process.',
+        );
       }),
   };
 }

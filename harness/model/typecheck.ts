@@ -11,7 +11,10 @@ const MAX_CHECKED_LENGTH = 100_000;
 /** The ambient types that the contract promises, for these ports. */
 export function ambientTypes(ports: Port[]): string {
   const members = (direction: string, type: string): string =>
-    ports.filter((port) => port.direction === direction).map(({ name }) => `${JSON.stringify(name)}: ${type};`).join(' ');
+    ports
+      .filter((port) => port.direction === direction)
+      .map(({ name }) => `${JSON.stringify(name)}: ${type};`)
+      .join(' ');
   return `type OutputValue = bigint | number | boolean | undefined;
 interface Inputs { ${members('input', 'bigint')} }
 interface Outputs { ${members('output', 'OutputValue | { value: OutputValue; care: bigint | number }')} }
@@ -25,7 +28,10 @@ export function typeErrors(source: string, ports: Port[]): string[] {
   // Loaded late: it is large, and only models that disagree need it.
   const ts = require('typescript') as typeof TypeScript;
   const folder = dirname(require.resolve('typescript'));
-  const own = new Map([['model.ts', `${source}\nexport {};`], ['ports.d.ts', ambientTypes(ports)]]);
+  const own = new Map([
+    ['model.ts', `${source}\nexport {};`],
+    ['ports.d.ts', ambientTypes(ports)],
+  ]);
   const parse = (name: string, text: string) => ts.createSourceFile(name, text, ts.ScriptTarget.ES2022);
 
   const host: TypeScript.CompilerHost = {
@@ -48,8 +54,11 @@ export function typeErrors(source: string, ports: Port[]): string[] {
     writeFile: () => {},
   };
   const program = ts.createProgram([...own.keys()], { target: ts.ScriptTarget.ES2022, noEmit: true, types: [] }, host);
-  return program.getSemanticDiagnostics(program.getSourceFile('model.ts')).slice(0, 8).map(({ file, start = 0, messageText }) => {
-    const line = (file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1;
-    return `model.ts:${line}: ${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 300)}`;
-  });
+  return program
+    .getSemanticDiagnostics(program.getSourceFile('model.ts'))
+    .slice(0, 8)
+    .map(({ file, start = 0, messageText }) => {
+      const line = (file?.getLineAndCharacterOfPosition(start).line ?? 0) + 1;
+      return `model.ts:${line}: ${ts.flattenDiagnosticMessageText(messageText, ' ').slice(0, 300)}`;
+    });
 }

@@ -15,17 +15,21 @@ export const driverFor = (inputs: string[]): string => `(text) => {
   const model = new Class();
   if (typeof model.outputs !== 'function') throw new Error('Model has no outputs(i) method.');
 
-  const rows = job.rows.map((row) => row.map(BigInt));
+  // Making and printing bigints is most of the driver's cost, so small ones are looked up.
+  const small = Array.from({ length: 256 }, (_, value) => BigInt(value));
+  const toBigInt = (value) => (typeof value === 'number' && small[value]) || BigInt(value);
+  const rows = job.rows.map((row) => row.map(toBigInt));
   const inputsOf = (row) => ({ ${inputs.map((name, index) => `${JSON.stringify(name)}: row[${index}]`).join(', ')} });
   const ports = job.outputs.map(({ name, width }) =>
-    ({ name, width, mask: (1n << BigInt(width)) - 1n, last: undefined, bits: '-'.repeat(width) }));
+    ({ name, width, mask: (1n << BigInt(width)) - 1n, texts: [], last: undefined, bits: '-'.repeat(width) }));
 
   const binary = (value, { name, width, mask }) => {
     if (typeof value !== 'bigint' && typeof value !== 'boolean' && !Number.isInteger(value)) {
       const shown = typeof value === 'number' || value === null ? String(value) : 'of type ' + typeof value;
       throw new Error('The output "' + name + '" is ' + shown + '. Give a bigint, an integer, a boolean, undefined or { value, care }.');
     }
-    return (BigInt(value) & mask).toString(2).padStart(width, '0');
+    const masked = BigInt(value) & mask;
+    return (width <= 52 ? Number(masked) : masked).toString(2).padStart(width, '0');
   };
   const encode = (value, port) => {
     if (value === undefined) return '-'.repeat(port.width);
@@ -65,7 +69,11 @@ export const driverFor = (inputs: string[]): string => `(text) => {
       if (value === undefined && !(port.name in outputs)) {
         throw new Error('outputs() gave no key "' + port.name + '". Return every output, as undefined where it is unspecified.');
       }
-      if (value !== port.last || typeof value === 'object') port.bits = encode(port.last = value, port);
+      if (value !== port.last || typeof value === 'object') {
+        const index = typeof value === 'bigint' || typeof value === 'boolean' ? Number(value) : -1;
+        port.bits = index >= 0 && index < 256 ? (port.texts[index] ??= binary(value, port)) : encode(value, port);
+        port.last = value;
+      }
       line += port.bits;
     }
     lines.push(line);

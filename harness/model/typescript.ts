@@ -3,15 +3,23 @@ import { createRequire } from 'node:module';
 import { createContext, Script } from 'node:vm';
 import variant from '@jitl/quickjs-wasmfile-release-sync';
 import {
-  newQuickJSWASMModuleFromVariant, newVariant, type QuickJSContext, type QuickJSHandle, type QuickJSSyncVariant, type QuickJSWASMModule, Scope,
+  newQuickJSWASMModuleFromVariant,
+  newVariant,
+  type QuickJSContext,
+  type QuickJSHandle,
+  type QuickJSSyncVariant,
+  type QuickJSWASMModule,
+  Scope,
 } from 'quickjs-emscripten-core';
 import { transform } from 'sucrase';
 import { z } from 'zod';
 import { CandidateError } from '../errors.js';
 import { checkSourceSize, LIMITS, runSeconds } from '../limits.js';
 import { driverInput, driverOutput, type Model } from './model.js';
+import { typeErrors } from './typecheck.js';
 import { driverFor, PRELUDE } from './typescript-driver.js';
 
+// QuickJS is pinned at 0.31: 0.32 is faster, but gets BigInt.asUintN and comparisons of negative numbers wrong.
 const WASM_PAGE = 65_536;
 
 /** A model in TypeScript, run by QuickJS inside WebAssembly, where it has no way to reach the host. */
@@ -20,17 +28,21 @@ export function typescriptModel(source: string): Model {
   return {
     source,
     timing: 'free',
+    typeErrors: (ports) => typeErrors(source, ports),
     async run(wiring, stimulus, withStates = false) {
       const job = driverInput(wiring, stimulus, withStates);
       const output = await inQuickJs(runSeconds(stimulus.steps.length), (context, scope) => {
         const unwrap = (result: ReturnType<QuickJSContext['evalCode']>): QuickJSHandle => {
-          if (result.error) throw new CandidateError('model', describeThrown(context.dump(scope.manage(result.error)), source));
+          if (result.error)
+            throw new CandidateError('model', describeThrown(context.dump(scope.manage(result.error)), source));
           return scope.manage(result.value);
         };
         unwrap(context.evalCode(PRELUDE, 'prelude', { type: 'global' }));
         unwrap(context.evalCode(script, 'model.ts', { type: 'global' }));
         const driver = unwrap(context.evalCode(driverFor(job.inputs), 'driver', { type: 'global' }));
-        return context.getString(unwrap(context.callFunction(driver, context.undefined, scope.manage(context.newString(JSON.stringify(job))))));
+        return context.getString(
+          unwrap(context.callFunction(driver, context.undefined, scope.manage(context.newString(JSON.stringify(job))))),
+        );
       });
       return driverOutput(output, wiring, stimulus);
     },
@@ -45,7 +57,10 @@ function transpile(source: string): string {
     code = transform(source, { transforms: ['typescript', 'imports'], disableESTransforms: true }).code;
   } catch (error) {
     const { message, loc } = error as Error & { loc?: { line: number } };
-    throw new CandidateError('model', locate(`Syntax error: ${message.replace(/ \(\d+:\d+\)$/, '')}`, loc?.line, source));
+    throw new CandidateError(
+      'model',
+      locate(`Syntax error: ${message.replace(/ \(\d+:\d+\)$/, '')}`, loc?.line, source),
+    );
   }
   return code;
 }
@@ -54,14 +69,19 @@ const Thrown = z.object({ name: z.string(), message: z.string(), stack: z.string
 
 function describeThrown(thrown: unknown, source: string): string {
   const { data } = Thrown.safeParse(thrown);
-  if (thrown === null || data?.message === 'out of memory') return `The model used more than ${LIMITS.modelMemoryBytes >> 20} MiB of memory.`;
+  if (thrown === null || data?.message === 'out of memory')
+    return `The model used more than ${LIMITS.modelMemoryBytes >> 20} MiB of memory.`;
   if (!data) return `The model threw ${String(thrown).slice(0, 300)}`;
-  const message = /'require' is not defined/.test(data.message) ? 'A model may import nothing.' : `${data.name}: ${data.message.slice(0, 500)}`;
+  const message = /'require' is not defined/.test(data.message)
+    ? 'A model may import nothing.'
+    : `${data.name}: ${data.message.slice(0, 500)}`;
   return locate(message, Number(/model\.ts:(\d+)/.exec(data.stack)?.[1]), source);
 }
 
 function locate(message: string, line: number | undefined, source: string): string {
-  return line ? `model.ts:${line}: ${message}\n    ${source.split('\n')[line - 1]?.trim().slice(0, 200) ?? ''}` : message;
+  return line
+    ? `model.ts:${line}: ${message}\n    ${source.split('\n')[line - 1]?.trim().slice(0, 200) ?? ''}`
+    : message;
 }
 
 let compiled: Promise<WebAssembly.Module> | undefined;
@@ -72,7 +92,9 @@ function startEngine(): Promise<QuickJSWASMModule> {
   const wasmModule = () => (compiled ??= WebAssembly.compile(readFileSync(path)));
   const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: LIMITS.modelMemoryBytes / WASM_PAGE });
   // The package's types describe its CommonJS build, whose default export is nested.
-  return newQuickJSWASMModuleFromVariant(newVariant(variant as unknown as QuickJSSyncVariant, { wasmModule, wasmMemory }));
+  return newQuickJSWASMModuleFromVariant(
+    newVariant(variant as unknown as QuickJSSyncVariant, { wasmModule, wasmMemory }),
+  );
 }
 
 const timed = { script: new Script('work()'), globals: createContext({}) };
@@ -98,7 +120,12 @@ async function inQuickJs(seconds: number, work: (context: QuickJSContext, scope:
     engine = undefined;
     if (error instanceof CandidateError) throw error;
     const { code, message } = error as NodeJS.ErrnoException;
-    if (code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw new CandidateError('model', `The model ran out of memory or stack (${message}).`);
-    throw new CandidateError('model', `The model did not finish in ${seconds * 2} s. Look for a loop that never ends.`, true);
+    if (code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT')
+      throw new CandidateError('model', `The model ran out of memory or stack (${message}).`);
+    throw new CandidateError(
+      'model',
+      `The model did not finish in ${seconds * 2} s. Look for a loop that never ends.`,
+      true,
+    );
   }
 }

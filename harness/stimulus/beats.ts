@@ -38,7 +38,7 @@ export function toStimulus(beats: Beat[], { ports, clocks }: Wiring, timing: Tim
     if (data !== undefined) go((now & clockMask) | data);
   };
   const beatEnds = beats.map(({ blip, data, late, pulses }) => {
-    const pulsed = pulses === undefined ? clockBits : clockBits.filter((_, index) => (pulses >> index % 30) & 1);
+    const pulsed = pulses === undefined ? clockBits : clockBits.filter((_, index) => (pulses >> (index % 30)) & 1);
     if (timing === 'cycle') {
       apply(data);
       for (const bit of clockBits) go(now & ~bit);
@@ -57,7 +57,9 @@ export function toStimulus(beats: Beat[], { ports, clocks }: Wiring, timing: Tim
 
 /** Beats as text, for JSON. */
 export const encodeBeats = (beats: Beat[]): string =>
-  beats.map(({ blip, data, late, pulses }) => [blip, data, late, pulses].map((part) => part?.toString(16) ?? '').join()).join(' ');
+  beats
+    .map(({ blip, data, late, pulses }) => [blip, data, late, pulses].map((part) => part?.toString(16) ?? '').join())
+    .join(' ');
 
 export function decodeBeats(text: string): Beat[] {
   return text.split(' ').map((beat) => {

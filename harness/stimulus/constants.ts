@@ -25,6 +25,13 @@ export function constantsIn(texts: string[]): bigint[] {
 
 /** The longest count, up to `limit`, that the sources compare with or name as a parameter. */
 export function longestCount(texts: string[], limit: number): number {
-  const compared = texts.flatMap((text) => text.match(/(?:[=!]==?|>=?|(?<!<)<(?![<=])|%|param\w*\b[^=;]*=)\s*[\w']+/g) ?? []);
-  return Math.max(0, ...constantsIn(compared).map(Number).filter((count) => count <= limit));
+  const compared = texts.flatMap(
+    (text) => text.match(/(?:[=!]==?|>=?|(?<!<)<(?![<=])|%|param\w*\b[^=;]*=)\s*[\w']+/g) ?? [],
+  );
+  return Math.max(
+    0,
+    ...constantsIn(compared)
+      .map(Number)
+      .filter((count) => count <= limit),
+  );
 }

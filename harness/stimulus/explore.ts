@@ -14,6 +14,8 @@ export interface Exploration {
   seed: string;
   /** Go on for at least this many random beats. */
   minBeats: number;
+  /** Whether every output bit has been compared at both levels so far. */
+  allToggled: () => boolean;
 }
 
 const ROUND_BEATS = 600;
@@ -24,7 +26,14 @@ const PATIENCE = 2;
  * The deep stimulus, as runs from power-up. The caller answers each with the model's run over it, which steers the
  * next. It ends when the model stops reaching new states.
  */
-export async function* explore({ wiring, model, texts, seed, minBeats }: Exploration): AsyncGenerator<Beat[], void, ModelRun> {
+export async function* explore({
+  wiring,
+  model,
+  texts,
+  seed,
+  minBeats,
+  allToggled,
+}: Exploration): AsyncGenerator<Beat[], void, ModelRun> {
   const generator = new Generator(wiring, constantsIn(texts), `deep ${seed}`);
   const novelty = new Novelty(generator.data);
   const isReset = ({ data }: Beat): boolean => wiring.resets.length > 0 && generator.withResets(data, true) === data;
@@ -36,7 +45,9 @@ export async function* explore({ wiring, model, texts, seed, minBeats }: Explora
   let barren = 0;
   for (let round = 0; beatCount < minBeats || (barren < PATIENCE && round < MAX_ROUNDS); round++) {
     // A bigger round when many are asked for, so that starting the simulator stays a small part.
-    const size = generator.fit(Math.max(generator.clocked ? ROUND_BEATS : 2 * ROUND_BEATS, Math.min(minBeats - beatCount, 20_000)));
+    const size = generator.fit(
+      Math.max(generator.clocked ? ROUND_BEATS : 2 * ROUND_BEATS, Math.min(minBeats - beatCount, 20_000)),
+    );
     const beats = generator.traffic(size, generator.clocked ? (round % 2 ? 150 : 45) : 12);
     if (generator.clocked && round > 0) beats.push(...excursions(generator, novelty, generator.fit(ROUND_BEATS / 2)));
     const { states } = yield beats;
@@ -45,7 +56,8 @@ export async function* explore({ wiring, model, texts, seed, minBeats }: Explora
     // Past the exhaustive run only hidden state is left to find, and one round shows whether there is any.
     if (everyValue.length > 0 && beatCount >= minBeats && new Set(states).size <= 1) return;
   }
-  if (generator.clocked) yield* quietRuns(generator, model, novelty, longestCount(texts, MAX_QUIET_BEATS / 1.2));
+  if (generator.clocked)
+    yield* quietRuns({ generator, model, novelty, allToggled, horizon: longestCount(texts, MAX_QUIET_BEATS / 1.2) });
 }
 
 /** Returns to rare states and tries a few inputs from each, which climbs sequences that noise would never finish. */
@@ -54,7 +66,9 @@ function excursions(generator: Generator, novelty: Novelty, count: number): Beat
   const beats: Beat[] = [];
   const narrow = totalWidth(generator.data) <= 4;
   while (beats.length < count) {
-    const tail = generator.phase(random.pick(narrow ? [2, 6, 30] : [2, 2, 12]), (habits) => (random.chance(0.6) ? habits.named : habits.any()));
+    const tail = generator.phase(random.pick(narrow ? [2, 6, 30] : [2, 2, 12]), (habits) =>
+      random.chance(0.6) ? habits.named : habits.any(),
+    );
     beats.push(...novelty.rareRoute(random), ...tail);
   }
   return beats;
@@ -71,7 +85,12 @@ export async function checkPolarity(wiring: Wiring, model: Model, seed: string):
   let best = wiring;
   for (const suspect of wiring.resets.slice(0, 4)) {
     if ((await liveliness(best)) > 1) break;
-    const flipped = { ...best, resets: best.resets.map((reset) => (reset === suspect ? { ...reset, active: reset.active ? (0 as const) : (1 as const) } : reset)) };
+    const flipped = {
+      ...best,
+      resets: best.resets.map((reset) =>
+        reset === suspect ? { ...reset, active: reset.active ? (0 as const) : (1 as const) } : reset,
+      ),
+    };
     if ((await liveliness(flipped)) > 1) best = flipped;
   }
   return best;

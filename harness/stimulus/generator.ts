@@ -26,7 +26,8 @@ export class Generator {
     this.random = new Random(seed);
     const inputs = fieldsOf(wiring.ports, 'input').filter(({ name }) => !wiring.clocks.includes(name));
     this.resets = inputs.flatMap((field) =>
-      wiring.resets.filter(({ name }) => name === field.name).map(({ active }) => ({ field, active: BigInt(active) })));
+      wiring.resets.filter(({ name }) => name === field.name).map(({ active }) => ({ field, active: BigInt(active) })),
+    );
     this.data = inputs.filter((field) => !this.resets.some((reset) => reset.field === field));
     this.habits = new Map(this.data.map((field) => [field, new Habits(field, this.data, constants, this.random)]));
   }
@@ -68,7 +69,9 @@ export class Generator {
 
   reset(): Beat[] {
     if (this.resets.length === 0) return [];
-    return Array.from({ length: RESET_BEATS }, () => ({ data: this.withResets(this.draw(this.choose((habits) => habits.uniform)), true) }));
+    return Array.from({ length: RESET_BEATS }, () => ({
+      data: this.withResets(this.draw(this.choose((habits) => habits.uniform)), true),
+    }));
   }
 
   /** Beats in which each input keeps one habit, and no reset acts. */
@@ -83,7 +86,8 @@ export class Generator {
       const beat: Beat = { data: this.draw(habits) };
       if (restless && random.chance(0.2)) beat.blip = this.draw(habits);
       if (restless) beat.late = this.draw(habits);
-      if (rates.length > 1 && !pick) beat.pulses = rates.reduce((mask, rate, index) => (random.chance(rate) ? mask | (1 << index % 30) : mask), 0);
+      if (rates.length > 1 && !pick)
+        beat.pulses = rates.reduce((mask, rate, index) => (random.chance(rate) ? mask | (1 << (index % 30)) : mask), 0);
       return beat;
     });
   }
@@ -94,11 +98,18 @@ export class Generator {
     const settings = bits.length <= 4 ? Array.from({ length: 2 ** bits.length }, (_, setting) => setting) : [0, -1];
     while (bits.length > 4 && settings.length < 16) settings.push(this.random.below(2 ** 30));
     return settings.map((setting) =>
-      bits.reduce((packed, field, index) => setField(packed, field, BigInt((setting >> index % 30) & 1)), this.draw(this.choose((habits) => habits.uniform))));
+      bits.reduce(
+        (packed, field, index) => setField(packed, field, BigInt((setting >> (index % 30)) & 1)),
+        this.draw(this.choose((habits) => habits.uniform)),
+      ),
+    );
   }
 
   withResets(packed: bigint, asserted: boolean, resets = this.resets): bigint {
-    return resets.reduce((result, { field, active }) => setField(result, field, asserted ? active : active ^ 1n), packed);
+    return resets.reduce(
+      (result, { field, active }) => setField(result, field, asserted ? active : active ^ 1n),
+      packed,
+    );
   }
 
   private disturb(beats: Beat[], kind: number): void {

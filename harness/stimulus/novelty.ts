@@ -27,7 +27,7 @@ export class Novelty {
 
   /** Takes the state after each beat, and says whether the run showed anything new. */
   observe(beats: Beat[], states: string[], isReset: (beat: Beat) => boolean): boolean {
-    const before = { landmarks: this.landmarks.size, pairs: this.pairs.size };
+    const before = { landmarks: this.exactCount(), pairs: this.pairs.size };
     let start = 0;
     let previous = '';
     beats.forEach((beat, index) => {
@@ -39,10 +39,11 @@ export class Novelty {
 
       // Fields with few values are control state; what matters is each of those under each control input.
       const control = fields.map((value, field) => (this.isControl(field, value) ? value : '')).join();
-      if (this.pairs.size < MAX_PAIRS) this.pairs.add(`${previous}>${this.controls.map((field) => getField(beat.data, field)).join()}`);
+      if (this.pairs.size < MAX_PAIRS)
+        this.pairs.add(`${previous}>${this.controls.map((field) => getField(beat.data, field)).join()}`);
       previous = control;
     });
-    return this.landmarks.size > before.landmarks || this.pairs.size > before.pairs * 1.05;
+    return this.exactCount() > before.landmarks || this.pairs.size > before.pairs * 1.1;
   }
 
   /** The way to a state that has seldom been reached. */
@@ -52,6 +53,11 @@ export class Novelty {
     let left = random.fraction() * weights.reduce((sum, weight) => sum + weight, 0);
     const chosen = all.find((_, index) => (left -= weights[index] ?? 0) < 0);
     return chosen?.route ?? [];
+  }
+
+  /** A data register can always reach one more value, so only control state counts as news. */
+  private exactCount(): number {
+    return this.fieldValues.reduce((sum, { size }) => sum + Math.min(size, MAX_CONTROL_VALUES), 0);
   }
 
   private visit(key: string, distance: number, route: () => Beat[]): void {
@@ -75,5 +81,7 @@ export class Novelty {
 function coarse(value: string): string {
   const number = Number(value);
   if (Number.isNaN(number)) return value.includes(',') ? `[${value.split(',').length}` : value.slice(0, 40);
-  return number < EXACT_BELOW && number > -EXACT_BELOW ? value : `^${Math.min(17, Math.floor(Math.log2(Math.abs(number))))}`;
+  return number < EXACT_BELOW && number > -EXACT_BELOW
+    ? value
+    : `^${Math.min(17, Math.floor(Math.log2(Math.abs(number))))}`;
 }

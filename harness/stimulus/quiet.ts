@@ -1,12 +1,22 @@
-import type { Model } from '../model/model.js';
+import type { Model, ModelRun } from '../model/model.js';
 import { type Beat, toStimulus } from './beats.js';
 import type { Generator } from './generator.js';
 import type { Novelty } from './novelty.js';
 
 export const MAX_QUIET_BEATS = 100_000;
+const IDLE_BEATS = 3000;
 const PROBE_BEATS = 40;
 const TAIL_BEATS = 30;
 const LONG_RUNS = 2;
+
+interface Quiet {
+  generator: Generator;
+  model: Model;
+  novelty: Novelty;
+  /** The longest count in the sources. */
+  horizon: number;
+  allToggled: () => boolean;
+}
 
 interface Hold {
   route: Beat[];
@@ -15,53 +25,66 @@ interface Hold {
 
 /**
  * Long runs with the inputs held, for counters and timers. Short probes find the holds under which the model keeps
- * moving; each of those then runs until its state comes round again. `horizon` is the longest count in the sources.
+ * moving; each of those then runs until its state comes round again.
  */
-export async function* quietRuns(generator: Generator, model: Model, novelty: Novelty, horizon: number): AsyncGenerator<Beat[], void, unknown> {
+export async function* quietRuns({
+  generator,
+  model,
+  novelty,
+  horizon,
+  allToggled,
+}: Quiet): AsyncGenerator<Beat[], void, ModelRun> {
   const { wiring, random } = generator;
   const values = generator.holds();
   const holds: Hold[] = values.map((data) => ({ route: generator.reset(), data }));
   if (generator.data.length > 0) {
-    for (let count = 0; count < 8; count++) holds.push({ route: novelty.rareRoute(random), data: values[count % values.length] ?? 0n });
+    for (let count = 0; count < 8; count++)
+      holds.push({ route: novelty.rareRoute(random), data: values[count % values.length] ?? 0n });
   }
   const beatsOf = ({ route, data }: Hold, length: number): Beat[] => [...route, ...Array<Beat>(length).fill({ data })];
-  const statesOf = async (beats: Beat[]): Promise<string[]> => (await model.run(wiring, toStimulus(beats, wiring, model.timing), true)).states;
+  const probe = (beats: Beat[]): Promise<ModelRun> => model.run(wiring, toStimulus(beats, wiring, model.timing), true);
   const withTail = (beats: Beat[]): Beat[] => [...beats, ...generator.phase(generator.fit(TAIL_BEATS))];
   const limit = generator.fit(MAX_QUIET_BEATS, 2 * wiring.clocks.length);
-  const minimum = Math.min(limit, Math.ceil(horizon * 1.1) + 300);
+  const minimum = Math.min(limit, Math.ceil(horizon * 1.1) + 40);
 
   const probes = holds.map((hold) => beatsOf(hold, PROBE_BEATS)).slice(0, Math.max(1, Math.floor(limit / 200)));
-  yield probes.flat();
-  const states = await statesOf(probes.flat());
-  const moving = probes.flatMap((probe, index) => {
-    const held = states.splice(0, probe.length).slice(-PROBE_BEATS);
-    return periodEnd(held) === undefined ? { hold: holds[index] as Hold, counts: isCounting(held) } : [];
+  const { states } = yield probes.flat();
+  const moving = probes.flatMap((beats, index) => {
+    const held = states.splice(0, beats.length).slice(-PROBE_BEATS);
+    return periodEnd(held) === undefined ? { hold: holds[index] as Hold, counts: direction(held) !== 0 } : [];
   });
 
   const chosen = moving.sort((a, b) => Number(b.counts) - Number(a.counts)).slice(0, LONG_RUNS);
   const seen = new Set<string>();
   for (const { hold } of chosen) {
-    let length = Math.min(limit, 512);
+    let length = Math.min(limit, 300);
     for (;;) {
-      const held = (await statesOf(beatsOf(hold, length))).slice(hold.route.length);
+      const { states, trace } = await probe(beatsOf(hold, length));
+      const held = states.slice(hold.route.length);
       const end = periodEnd(held);
       // Two holds that lead through the same states need only one long run.
       if (seen.has(held.at(-1) ?? '')) break;
       if (end !== undefined) length = Math.min(length, end + 20);
-      if (end !== undefined || length >= limit || (length >= minimum && !isCounting(held))) {
+
+      // A count down is heading somewhere. So is a count up that shows, or that may yet move a bit which never has.
+      const counting = direction(held);
+      const shows = new Set(trace.slice(trace.length / 2)).size > 2;
+      const promising = counting < 0 || (counting > 0 && (shows || length < IDLE_BEATS || !allToggled()));
+      if (end !== undefined || length >= limit || (length >= minimum && !promising)) {
         for (const state of held) seen.add(state);
         break;
       }
-      length = Math.min(limit, isCounting(held) ? length * 6 : minimum);
+      length = Math.min(limit, promising ? length * (length < IDLE_BEATS ? 10 : 6) : minimum);
     }
     yield withTail(beatsOf(hold, length));
   }
 
   // The design may count something that the model does not, and then only its constants tell how far.
-  if (horizon > PROBE_BEATS && seen.size < horizon) {
+  if (horizon > 100 && seen.size < horizon) {
     const busy = generator.phase(generator.fit(minimum), (habits) => habits.uniform);
     yield withTail([...generator.reset(), ...busy]);
-    for (const data of new Set([values[0] ?? 0n, values.at(-1) ?? 0n])) yield withTail(beatsOf({ route: generator.reset(), data }, minimum));
+    for (const data of new Set([values[0] ?? 0n, values.at(-1) ?? 0n]))
+      yield withTail(beatsOf({ route: generator.reset(), data }, minimum));
   }
 }
 
@@ -72,11 +95,14 @@ function periodEnd(states: string[]): number | undefined {
   return end < 0 ? undefined : end;
 }
 
-/** Whether some field has lately been going up or down by one, as a shift register or a hash does not. */
-function isCounting(states: string[]): boolean {
+/** 1 or -1 if some field has lately been going up or down by one, as a shift register or a hash does not. */
+function direction(states: string[]): number {
   const recent = states.slice(-12).map((state) => state.split(/[|,]/).map(Number));
-  return (recent[0] ?? []).some((_, field) => {
-    const ticks = recent.filter((values, index) => Math.abs((values[field] ?? NaN) - (recent[index - 1]?.[field] ?? NaN)) === 1);
-    return ticks.length >= 8 && new Set(recent.map((values) => values[field])).size >= 8;
-  });
+  const counts = (by: number): boolean =>
+    (recent[0] ?? []).some(
+      (_, field) =>
+        recent.filter((values, index) => (values[field] ?? NaN) - (recent[index - 1]?.[field] ?? NaN) === by).length >=
+        8,
+    );
+  return counts(-1) ? -1 : counts(1) ? 1 : 0;
 }

@@ -22,13 +22,28 @@ export class Habits {
   uniform: Habit = () => this.random.bits(this.field.width);
 
   /** A value that the sources name, where there is one. */
-  named: Habit = () => (this.constants.length > 0 && this.field.width > 1 ? this.random.pick(this.constants) : this.uniform(0n));
+  named: Habit = () =>
+    this.constants.length > 0 && this.field.width > 1 ? this.random.pick(this.constants) : this.uniform(0n);
 
   corner: Habit = () => {
     const { random, field } = this;
     const bit = 1n << BigInt(random.below(field.width));
     const top = (field.mask >> 1n) + 1n;
-    return random.pick([0n, 0n, field.mask, field.mask, 1n, top, top - 1n, field.mask - 1n, bit, ~bit, bit - 1n, -bit, field.mask / 3n]);
+    return random.pick([
+      0n,
+      0n,
+      field.mask,
+      field.mask,
+      1n,
+      top,
+      top - 1n,
+      field.mask - 1n,
+      bit,
+      ~bit,
+      bit - 1n,
+      -bit,
+      field.mask / 3n,
+    ]);
   };
 
   any(): Habit {
@@ -58,13 +73,30 @@ export class Habits {
       const shift = BigInt(4 * random.below(field.width / 4));
       return (uniform(packed) & ~(0xffn << shift)) | (named(packed) << shift);
     };
-    const drift: Habit = (packed) => (random.chance(0.5) ? getField(packed, field) ^ oneBit() : getField(packed, field) + nudge());
+    const drift: Habit = (packed) =>
+      random.chance(0.5) ? getField(packed, field) ^ oneBit() : getField(packed, field) + nudge();
     const follow: Habit = (packed) => {
       if (this.peers.length === 0) return drift(packed);
       const peer = getField(packed, random.pick(this.peers));
       return random.pick([peer, peer, peer + 1n, peer - 1n, ~peer, -peer, peer ^ oneBit()]);
     };
-    const basic = [uniform, uniform, corner, corner, nearNamed, nearNamed, sparse, dense, small, shifted, inLane, oneBit, drift, follow, follow];
+    const basic = [
+      uniform,
+      uniform,
+      corner,
+      corner,
+      nearNamed,
+      nearNamed,
+      sparse,
+      dense,
+      small,
+      shifted,
+      inLane,
+      oneBit,
+      drift,
+      follow,
+      follow,
+    ];
     const mixed: Habit = (packed) => random.pick(basic)(packed);
 
     // A few values that recur: addresses that are written and then read, or an input that is held.

@@ -23,7 +23,7 @@ function lower(source: string): string {
 
     const lowered = `typedef ${baseText.trim() || 'int'} ${name}; ${constants}`.replaceAll('\n', ' ');
     result = result.replace(declaration, () => lowered + newlinesOf(declaration));
-    for (let match; (match = cast.exec(result)); ) {
+    for (let match; (match = cast.exec(result));) {
       const open = match.index + match[0].length;
       const close = closingBracket(result, open);
       if (close < 0) break;
@@ -35,7 +35,8 @@ function lower(source: string): string {
 }
 
 function parseBase(text: string): { range: string; width: string; signed: boolean } | undefined {
-  const [matched, keyword = '', sign, high = '0', low = '0'] = /^(\w*)\s*(signed|unsigned)?\s*(?:\[([^:\]]+):([^:\]]+)\])?$/.exec(text) ?? [];
+  const [matched, keyword = '', sign, high = '0', low = '0'] =
+    /^(\w*)\s*(signed|unsigned)?\s*(?:\[([^:\]]+):([^:\]]+)\])?$/.exec(text) ?? [];
   if (matched === undefined) return undefined;
   const bits = INTEGER_WIDTHS[keyword];
   if (bits) return { range: `[${bits - 1}:0]`, width: String(bits), signed: sign !== 'unsigned' };

@@ -29,10 +29,19 @@ export function findTop(source: string, preferred?: string): string {
   const modules = listModules(source);
   if (preferred && modules.some(({ name }) => name === preferred)) return preferred;
   const withPorts = modules.filter(({ text }) => /\b(input|output|inout)\b/.test(text));
-  const candidates = (withPorts.length > 0 ? withPorts : modules).map(({ name, text }) => ({ name, uses: identifiersOf(text) }));
-  const roots = candidates.filter((module) => !candidates.some((other) => other !== module && other.uses.has(module.name)));
-  const helperCount = ({ uses }: (typeof roots)[number]): number => candidates.filter(({ name }) => uses.has(name)).length;
-  const top = roots.find(({ name }) => /^top/i.test(name)) ?? roots.sort((a, b) => helperCount(a) - helperCount(b)).at(-1) ?? candidates.at(-1);
+  const candidates = (withPorts.length > 0 ? withPorts : modules).map(({ name, text }) => ({
+    name,
+    uses: identifiersOf(text),
+  }));
+  const roots = candidates.filter(
+    (module) => !candidates.some((other) => other !== module && other.uses.has(module.name)),
+  );
+  const helperCount = ({ uses }: (typeof roots)[number]): number =>
+    candidates.filter(({ name }) => uses.has(name)).length;
+  const top =
+    roots.find(({ name }) => /^top/i.test(name)) ??
+    roots.sort((a, b) => helperCount(a) - helperCount(b)).at(-1) ??
+    candidates.at(-1);
   if (!top) throw new CandidateError('rtl', 'The source holds no complete module: `module ... endmodule` is missing.');
   return top.name;
 }
@@ -69,12 +78,16 @@ function splitHeader({ text }: Module): { header: string; statements: string[] }
 
 /** The module with nothing but its parameters and ports. */
 export function headerOnly(module: Module): string {
-  const { header, statements } = splitHeader({ ...module, text: module.text.replace(/\b(function|task)\b[^]*?\bend\1\b/g, '') });
+  const { header, statements } = splitHeader({
+    ...module,
+    text: module.text.replace(/\b(function|task)\b[^]*?\bend\1\b/g, ''),
+  });
   const declarations = statements.filter((statement) => DECLARATION.test(statement));
   return `${header}${declarations.map((declaration) => `${declaration};`).join('')}\nendmodule\n`;
 }
 
 export function hasBody(module: Module): boolean {
-  const inert = (statement: string): boolean => DECLARATION.test(statement) || /^\s*(?:reg|wire|logic)\b[^=]*$/.test(statement);
+  const inert = (statement: string): boolean =>
+    DECLARATION.test(statement) || /^\s*(?:reg|wire|logic)\b[^=]*$/.test(statement);
   return !splitHeader(module).statements.every(inert);
 }

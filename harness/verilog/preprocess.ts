@@ -33,7 +33,8 @@ export function stripComments(source: string): string {
 }
 
 /** The text with the inside of each string blanked, at the same length, for searching. */
-export const maskStrings = (text: string): string => mapStrings(text, (literal) => `"${' '.repeat(literal.length - 2)}"`);
+export const maskStrings = (text: string): string =>
+  mapStrings(text, (literal) => `"${' '.repeat(literal.length - 2)}"`);
 
 export function mapStrings(text: string, change: (literal: string) => string): string {
   return text.replace(new RegExp(STRING, 'g'), change);
@@ -44,7 +45,7 @@ export function closingBracket(text: string, open: number): number {
   const brackets = new RegExp(String.raw`${STRING}|[([{)\]}]`, 'g');
   brackets.lastIndex = open;
   let depth = 0;
-  for (let match; (match = brackets.exec(text)); ) {
+  for (let match; (match = brackets.exec(text));) {
     if ('([{'.includes(match[0])) depth++;
     else if (')]}'.includes(match[0]) && --depth === 0) return brackets.lastIndex;
   }
@@ -90,7 +91,7 @@ function expand(text: string, macros: Macros, budget: { expansions: number }, de
     return splitList(list.replace(/\\?\n/g, ' '));
   };
 
-  for (let match; (match = directives.exec(text)); ) {
+  for (let match; (match = directives.exec(text));) {
     const name = match[1];
     if (name === undefined) continue;
     const before = text.slice(position, match.index);
@@ -109,12 +110,15 @@ function expand(text: string, macros: Macros, budget: { expansions: number }, de
     } else if (name === 'define') {
       const macroName = takeName();
       const parameters = text[position] === '(' ? takeList().filter(Boolean).map(parseParameter) : undefined;
-      const body = take(/(?:\\\n|[^\n])*/y).replaceAll('\\\n', ' ').trim();
+      const body = take(/(?:\\\n|[^\n])*/y)
+        .replaceAll('\\\n', ' ')
+        .trim();
       if (active()) macros.set(macroName, { parameters, body });
     } else if (!active()) {
       // Skipped with the rest of its branch.
     } else if (name === 'undef') macros.delete(takeName());
-    else if (name === 'include') refuse('`include is not allowed: a design may read no file. Put the text in the source.');
+    else if (name === 'include')
+      refuse('`include is not allowed: a design may read no file. Put the text in the source.');
     else if (KEPT.has(name)) output += match[0];
     else if (DROPPED_WITH_LINE.has(name)) take(/[^\n]*/y);
     else if (name === '__LINE__') output += output.split('\n').length;
@@ -145,7 +149,8 @@ function substitute({ parameters = [], body }: Macro, args: string[]): string {
   let length = 0;
   return body.replace(new RegExp(String.raw`\`\`|\`"|${STRING}|\w+`, 'g'), (token) => {
     const value = token === '``' ? '' : token === '`"' ? '"' : (values.get(token) ?? token);
-    if ((length += value.length) > MAX_EXPANSIONS * 10) refuse('A macro expands to more than the limit on source size.');
+    if ((length += value.length) > MAX_EXPANSIONS * 10)
+      refuse('A macro expands to more than the limit on source size.');
     return value;
   });
 }

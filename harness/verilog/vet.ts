@@ -12,7 +12,8 @@ const HARMLESS = new RegExp(
     'setup|hold|setuphold|recovery|removal|recrem|width|period|skew)$',
 );
 // A `$` may also stand inside a name. After a number, as in `#1ns$fopen`, the two cannot be told apart.
-const RISKY_INSIDE_A_NAME = /^\$(?:f|read|write|dump|system|sdf|table|ivl|stop|exit|save|restart|log|key|input|deposit|root)/;
+const RISKY_INSIDE_A_NAME =
+  /^\$(?:f|read|write|dump|system|sdf|table|ivl|stop|exit|save|restart|log|key|input|deposit|root)/;
 
 /** What a problem gives to every design: modules printed in its spec, and macros that its testbench defines. */
 export interface Surroundings {
@@ -24,7 +25,7 @@ export interface Surroundings {
 export function vetDesign(source: string, { library = '', macros = '' }: Surroundings = {}): string {
   const defined: Macros = new Map();
   preprocess(macros, defined);
-  const expanded = lowerEnumCasts(withLibrary(preprocess(source, defined), library));
+  const expanded = lowerEnumCasts(withLibrary(preprocess(source, defined), preprocess(library, defined)));
   // With these escaped, the searches below need not agree with any tool on where a string ends.
   const text = mapStrings(expanded, (literal) => literal.replaceAll('$', '\\044').replaceAll('`', '\\140'));
 

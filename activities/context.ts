@@ -1,0 +1,78 @@
+import { LRUCache } from 'lru-cache';
+import { z } from 'zod';
+import { PortSchema, Problem } from '../benchmarks/problem.js';
+import { ReferenceCheck } from '../benchmarks/scoring/score.js';
+import type { Arena } from '../harness/board.js';
+import type { RunRecord } from '../store/records.js';
+import type { RunStore, SolveKey, Store } from '../store/store.js';
+
+/** Names a run in a history. Its settings are in the store. */
+export interface RunRef {
+  id: string;
+  attempt: number;
+}
+
+export interface SolveRef extends SolveKey {
+  run: RunRef;
+}
+
+/** The failure that ends a whole run, resumably. */
+export const RUN_STOPPED = 'RunStopped';
+
+export const Prepared = z.object({
+  ports: z.array(PortSchema).optional(),
+  check: ReferenceCheck,
+  iverilog: z.string().optional(),
+});
+
+export interface OpenRun {
+  store: RunStore;
+  record: RunRecord;
+}
+
+export interface OpenProblem extends OpenRun {
+  problem: Problem;
+  check: ReferenceCheck;
+  arena: Arena;
+}
+
+/** Reads what stays the same during one attempt of a run, once for each worker. */
+export class RunContext {
+  private readonly runs = new LRUCache<string, OpenRun, RunRef>({
+    max: 32,
+    ignoreFetchAbort: true,
+    fetchMethod: async (_key, _stale, { context: { id } }) => {
+      const store = this.store.run(id);
+      return { store, record: await store.record() };
+    },
+  });
+
+  private readonly problems = new LRUCache<string, OpenProblem, SolveRef>({
+    max: 1000,
+    ignoreFetchAbort: true,
+    fetchMethod: async (_key, _stale, { context }) => {
+      const { store, record } = await this.run(context.run);
+      const problem = await store.require(`problems/${context.problem}`, Problem);
+      const { ports, check } = await store.require(`prepared/${context.problem}`, Prepared);
+      const { question, top, library, macros, clocks, resets } = problem;
+      const { modelLanguage: language, seed } = record.settings;
+      return {
+        store,
+        record,
+        problem,
+        check,
+        arena: { question, top, ports, library, macros, clocks, resets, language, seed },
+      };
+    },
+  });
+
+  constructor(readonly store: Store) {}
+
+  run(ref: RunRef): Promise<OpenRun> {
+    return this.runs.forceFetch(`${ref.id}/${ref.attempt}`, { context: ref });
+  }
+
+  problem(ref: SolveRef): Promise<OpenProblem> {
+    return this.problems.forceFetch(`${ref.run.id}/${ref.run.attempt}/${ref.problem}`, { context: ref });
+  }
+}

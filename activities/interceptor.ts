@@ -1,0 +1,41 @@
+import type { Context } from '@temporalio/activity';
+import { ApplicationFailure } from '@temporalio/common';
+import type { ActivityInterceptors } from '@temporalio/worker';
+import { ProviderError } from '../agents/providers/provider.js';
+import { RUN_STOPPED } from './context.js';
+
+const HEARTBEAT_MS = 3000;
+
+/** Around every activity: heartbeats, so that a dead worker's task moves on, and our errors in Temporal's terms. */
+export const supervise = (context: Context): ActivityInterceptors => ({
+  inbound: {
+    async execute(input, next) {
+      const heartbeat = context.info.isLocal ? undefined : setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+      try {
+        return await next(input);
+      } catch (error) {
+        throw failureOf(error);
+      } finally {
+        clearInterval(heartbeat);
+      }
+    },
+  },
+});
+
+function failureOf(error: unknown): unknown {
+  if (!(error instanceof Error)) return error;
+  const { message } = error;
+  // A missing tool or a damaged store would fail every solve alike.
+  const isSetup = error.name === 'UsageError' || error.name === 'StoreError';
+  if (isSetup || (error instanceof ProviderError && error.kind === 'fatal'))
+    return ApplicationFailure.nonRetryable(message, RUN_STOPPED);
+  if (error.name === 'AbortError')
+    return ApplicationFailure.create({ message: 'The worker is shutting down.', category: 'BENIGN' });
+  if (!(error instanceof ProviderError)) return error;
+  return ApplicationFailure.create({
+    message,
+    type: error.name,
+    nonRetryable: error.kind !== 'retry',
+    nextRetryDelay: error.retryAfterMs,
+  });
+}

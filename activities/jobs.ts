@@ -1,0 +1,51 @@
+import { type Problem, portsOf } from '../benchmarks/problem.js';
+import { withTopName } from '../benchmarks/scoring/answer.js';
+import { checkReference, type ReferenceCheck, scoreAnswer } from '../benchmarks/scoring/score.js';
+import { audit, separate } from '../harness/consensus.js';
+import { handoverFiles } from '../harness/signoff/handover.js';
+import { signoff } from '../harness/signoff/signoff.js';
+import { screenBoard } from '../harness/board.js';
+import { verify, type VerifyRequest } from '../harness/check.js';
+import { attempt, CandidateError, UsageError } from '../harness/errors.js';
+import { examine } from '../harness/examine.js';
+import { toolVersion } from '../harness/tools.js';
+
+let icarusVersion: Promise<string | undefined> | undefined;
+
+/** The work that keeps a core busy. It runs on the simulation pool, so each job takes and gives plain data. */
+export const jobs = {
+  screenBoard,
+  examine,
+  checkReference,
+  signoff,
+  separate,
+  audit,
+  handoverFiles,
+
+  async prepare(problem: Problem) {
+    const ports = await attempt(() => portsOf(problem));
+    const check = await checkReference(problem);
+    return {
+      ports: ports instanceof CandidateError ? undefined : ports,
+      check,
+      iverilog: await (icarusVersion ??= toolVersion('iverilog')),
+    };
+  },
+
+  async score({ problem, verilog, check }: { problem: Problem; verilog?: string; check: ReferenceCheck }) {
+    return { score: await scoreAnswer(problem, verilog, check), named: verilog && withTopName(verilog, problem.top) };
+  },
+
+  /** A reference, if given, sets the ports that the design must have. */
+  async verify({ reference, ...request }: VerifyRequest & { reference?: string }) {
+    const ports = reference
+      ? await attempt(() => portsOf({ id: '', question: '', top: 'RefModule', reference, testbench: { kind: 'none' } }))
+      : undefined;
+    if (ports instanceof CandidateError) throw new UsageError(`The ports of ref_sv cannot be read: ${ports.message}`);
+    return verify({ ports, ...request });
+  },
+};
+
+export type Jobs = typeof jobs;
+export type JobName = keyof Jobs;
+export type RunJob = <Name extends JobName>(name: Name, input: Parameters<Jobs[Name]>[0]) => ReturnType<Jobs[Name]>;

@@ -1,0 +1,64 @@
+import { activityInfo } from '@temporalio/activity';
+import { LRUCache } from 'lru-cache';
+import type { RunRecord } from '../store/records.js';
+import { type SolveKey, Tally } from '../store/store.js';
+import { type OpenRun, Prepared, type RunContext, type RunRef, type SolveRef } from './context.js';
+import { recordSolve, type Solution } from './result.js';
+
+export interface Page {
+  solves: (SolveKey & { label: string; skip: boolean; portsUnknown: boolean })[];
+  /** Where the next page starts, if there is one. */
+  next?: number;
+}
+
+/** Bookkeeping that needs only the store. Workflows run these as local activities, which cost a tenth as much. */
+export function createLedgerActivities(context: RunContext) {
+  const tallies = new LRUCache<OpenRun, Tally>({ max: 4, memoMethod: ({ store }) => new Tally(store) });
+
+  return {
+    /** Up to `size` solves from number `from` on that have no result yet. Each sample goes through the whole suite. */
+    async pendingSolves(run: RunRef, from: number, size: number, retryErrors: boolean): Promise<Page> {
+      const open = await context.run(run);
+      const {
+        suite: { taskIds },
+        settings,
+      } = open.record;
+      const tally = tallies.memo(open);
+      await tally.refresh();
+
+      const solves: Page['solves'] = [];
+      for (let number = from; number < taskIds.length * settings.samples; number++) {
+        const key = { problem: number % taskIds.length, sample: Math.floor(number / taskIds.length) };
+        const done = tally.get(key);
+        if (done && !(retryErrors && done.verdict === 'error')) continue;
+        if (solves.length === size) return { solves, next: number };
+        const { check, arena } = await context.problem({ run, ...key });
+        solves.push({
+          ...key,
+          label: (taskIds[key.problem] ?? '').slice(0, 80),
+          skip: Boolean(check.cause) && !settings.solveUnscorable,
+          portsUnknown: !arena.ports,
+        });
+      }
+      return { solves };
+    },
+
+    async recordError(solve: SolveRef, solution: Solution): Promise<void> {
+      await recordSolve(
+        await context.problem(solve),
+        solve,
+        solution,
+        new Map(),
+        activityInfo().workflowExecution?.workflowId ?? '',
+      );
+    },
+
+    async closeRun(run: RunRef, status: RunRecord['status'], cause?: string): Promise<void> {
+      const { store } = await context.run(run);
+      // On a cluster only the sim workers know which simulator did the scoring.
+      const { iverilog } = (await store.read('prepared/0', Prepared)) ?? {};
+      await store.close(run.attempt, status, cause, iverilog ? { iverilog } : {});
+    },
+  };
+}
+export type LedgerActivities = ReturnType<typeof createLedgerActivities>;

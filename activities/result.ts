@@ -1,0 +1,90 @@
+import { type Score, scoredBy } from '../benchmarks/scoring/verdict.js';
+import { FORMAT_VERSION, type ResultRow, type Turn } from '../store/records.js';
+import type { SolveKey } from '../store/store.js';
+import { costOf, sumUsage } from '../store/usage.js';
+import type { OpenProblem } from './context.js';
+
+/** What a solve came to. Sources are text ids. */
+export interface Solution {
+  design?: string;
+  model?: string;
+  matched: boolean;
+  /** The first design sampled: what one call alone would have given. */
+  baseline?: string;
+  turns: Turn[];
+  causes: Record<string, number>;
+  /** The provider or our own infrastructure failed, so this is no verdict on the design. */
+  error?: string;
+}
+
+export async function recordSolve(
+  { store, record, problem }: OpenProblem,
+  key: SolveKey,
+  solution: Solution,
+  scores: Map<string | undefined, { score?: Score; named?: string }>,
+  workflowId: string,
+): Promise<void> {
+  const { turns, error } = solution;
+  const text = async (id: string | null | undefined): Promise<string> => (id ? store.text(id) : '');
+  const verdictOf = (id: string | undefined) => (error ? 'error' : (scores.get(id)?.score?.verdict ?? null));
+  const { score, named } = scores.get(solution.design) ?? {};
+
+  const replies = await store.replies(key);
+  const usageOf = (isModel: boolean) =>
+    sumUsage(replies.filter(({ agent }) => (agent === 'model') === isModel).map(({ usage }) => usage));
+  const spend = { design: usageOf(false), model: usageOf(true) };
+  const causes = { ...solution.causes };
+  for (const name of replies.flatMap(({ dropped }) => dropped))
+    causes[`sent without ${name}`] = (causes[`sent without ${name}`] ?? 0) + 1;
+
+  const model = await text(solution.model);
+  const bestRate = turns.at(-1)?.chosen.rate ?? -1;
+  const row: ResultRow = {
+    task_id: problem.id,
+    verilog: named ?? (await text(solution.design)),
+    python: record.settings.modelLanguage === 'python' ? model : '',
+    matched: solution.matched,
+    best_match_rate: bestRate,
+    best_turn: turns.findIndex(({ chosen }) => chosen.rate === bestRate),
+    turns_used: turns.length,
+    turn_logs: await Promise.all(turns.map((turn, index) => turnLog(turn, index, text))),
+    sample: key.sample,
+    verdict: verdictOf(solution.design),
+    baseline_verdict: verdictOf(solution.baseline),
+    turn_verdicts: turns.map(({ answer }) => verdictOf(answer)),
+    causes,
+    reference_model: model,
+    scored_by: scoredBy(problem),
+    detail: error ?? score?.detail,
+    error,
+    usage: { ...sumUsage([spend.design, spend.model]), ...spend, cost: costOf(spend, record.limits.prices) },
+    run_id: record.id,
+    version: FORMAT_VERSION,
+  };
+  await store.putSolve(key, { version: FORMAT_VERSION, row, turns, log: score?.log, workflowId });
+}
+
+/** ChipMATE's record of a turn. It pairs design i with model i; here each design has the rate of its best model. */
+async function turnLog(
+  { designs, rates, drawn, chosen, answer }: Turn,
+  turn: number,
+  text: (id?: string | null) => Promise<string>,
+) {
+  const lengths = (ids: (string | null)[]): Promise<number[]> =>
+    Promise.all(ids.map(async (id) => (await text(id)).length));
+  const allRates = drawn.design.map((source) =>
+    Math.max(0, ...(rates[designs.findIndex(({ id }) => id === source)] ?? [])),
+  );
+  const best = Math.max(-1, ...allRates);
+  return {
+    turn,
+    n: drawn.design.length,
+    best_pair: allRates.indexOf(best),
+    best_match_rate: best,
+    all_match_rates: allRates,
+    v_lens: await lengths(drawn.design),
+    p_lens: await lengths(drawn.model),
+    best_v_so_far: await text(answer),
+    best_mr_so_far: chosen.rate,
+  };
+}

@@ -1,0 +1,107 @@
+import { z } from 'zod';
+import type { Port } from '../harness/ports.js';
+import { extractJson } from './extract.js';
+import { moduleHeader } from './prompts.js';
+
+const Name = z.string().regex(/^[A-Za-z_]\w*$/, 'must be a Verilog identifier');
+const Lines = z.array(z.int().min(1));
+
+/** A spec, as the analysing agent reads it. */
+export const Analysis = z.object({
+  module: Name,
+  requirements: z
+    .array(
+      z.object({
+        id: z.string().min(1),
+        text: z.string().min(1),
+        acceptance: z.array(z.string()).min(1),
+        lines: Lines.min(1),
+      }),
+    )
+    .min(1),
+  ports: z.array(z.object({ name: Name, direction: z.enum(['input', 'output']), width: z.int().min(1).max(65_536) })),
+  clocks: z.array(z.object({ name: Name, periodNs: z.number().positive().nullish() })),
+  resets: z.array(z.object({ name: Name, active: z.enum(['high', 'low']), synchronous: z.boolean() })),
+  ambiguities: z.array(z.object({ question: z.string().min(1), lines: Lines })),
+  contradictions: z.array(z.object({ question: z.string().min(1), lines: Lines })),
+  /** From 0, all clear, to 1, nothing can be built. */
+  ambiguityScore: z.number().min(0).max(1),
+});
+export type Analysis = z.infer<typeof Analysis>;
+
+export function analysisPrompt(
+  spec: string,
+  ports: Port[] | undefined,
+  earlier?: { reply: string; fault: string },
+): string {
+  const numbered = spec.split('\n').flatMap((line, index) => (line.trim() ? `${index + 1}: ${line.slice(0, 60)}` : []));
+  return `Analyse this hardware specification for the engineers who will implement and verify it.
+
+${spec}
+
+Its lines begin as follows, by number:
+
+${numbered.join('\n')}
+${ports ? `\nThe ports are fixed:\n\n${moduleHeader('top', ports)}\n` : ''}
+Answer with one JSON object in a \`\`\`json block, of this shape:
+
+{
+  "module": "name_of_the_top_module",
+  "requirements": [{ "id": "R1", "text": "one behaviour", "acceptance": ["what a test would observe"], "lines": [3] }],
+  "ports": [{ "name": "clk", "direction": "input", "width": 1 }],
+  "clocks": [{ "name": "clk", "periodNs": null }],
+  "resets": [{ "name": "rst_n", "active": "low", "synchronous": false }],
+  "ambiguities": [{ "question": "what the author must decide", "lines": [5] }],
+  "contradictions": [{ "question": "which of two statements holds", "lines": [4, 9] }],
+  "ambiguityScore": 0.1
+}
+
+List an ambiguity only if two careful engineers could build designs that differ at the ports. The score is 0 if there is \
+none, about 0.5 if such a difference would matter in normal use, and 1 if nothing can be built.${
+    earlier
+      ? `\n\nYour earlier answer was:\n\n${earlier.reply.slice(-8000)}\n\nIt was not accepted:\n${earlier.fault}`
+      : ''
+  }`;
+}
+
+/** The analysis in a reply, or what is wrong with it. Ports given by the user replace the agent's. */
+export function parseAnalysis(
+  reply: string,
+  spec: string,
+  given: Port[] | undefined,
+): { analysis: Analysis } | { fault: string } {
+  let json: unknown;
+  try {
+    json = JSON.parse(extractJson(reply) ?? '');
+  } catch (error) {
+    return { fault: `It holds no valid JSON object (${(error as Error).message}).` };
+  }
+  const parsed = Analysis.safeParse(json);
+  if (!parsed.success) return { fault: z.prettifyError(parsed.error) };
+
+  const analysis = parsed.data;
+  if (given)
+    analysis.ports = given.map(({ name, direction, width }) => ({
+      name,
+      direction: direction === 'input' ? 'input' : 'output',
+      width,
+    }));
+  const isBit = ({ name }: { name: string }): boolean =>
+    analysis.ports.some((port) => port.name === name && port.direction === 'input' && port.width === 1);
+  if (given) Object.assign(analysis, { clocks: analysis.clocks.filter(isBit), resets: analysis.resets.filter(isBit) });
+
+  const { requirements, ports, clocks, resets, ambiguities, contradictions } = analysis;
+  const repeated = (names: string[]): string[] => names.filter((name, index) => names.indexOf(name) < index);
+  const lineCount = spec.split('\n').length;
+  const faults = [
+    ...repeated(requirements.map(({ id }) => id)).map((id) => `The requirement id ${id} is used twice.`),
+    ...repeated(ports.map(({ name }) => name)).map((name) => `The port ${name} is listed twice.`),
+    ...[...clocks, ...resets].filter((signal) => !isBit(signal)).map(({ name }) => `${name} is not a one-bit input.`),
+    ...[...requirements, ...ambiguities, ...contradictions]
+      .flatMap(({ lines }) => lines)
+      .filter((line) => line > lineCount)
+      .map((line) => `The spec has no line ${line}.`),
+    ...(ports.some(({ direction }) => direction === 'output') ? [] : ['There is no output port.']),
+  ];
+  return faults.length > 0 ? { fault: faults.join('\n') } : { analysis };
+}

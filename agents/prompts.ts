@@ -1,0 +1,133 @@
+import type { ModelLanguage } from '../harness/model/model.js';
+import type { Port, Wiring } from '../harness/ports.js';
+import type { Side } from './feedback.js';
+
+/** Replacements for the built-in templates, by name. */
+export interface PromptOverrides {
+  design?: string;
+  model?: string;
+  repair?: string;
+}
+
+/** All that an agent may know of a problem. */
+export interface Brief {
+  question: string;
+  top: string;
+  ports?: Port[];
+  language: ModelLanguage;
+}
+
+const DESIGN = `Write synthesizable Verilog for this specification.
+
+{{question}}
+
+{{ports}}
+
+It is compiled by Icarus Verilog with -g2012. Declare a signal that an always block assigns as reg or logic. Use no \
+\`include, delays or system tasks, and write no testbench. Answer with the complete design, helper modules too, in one \
+\`\`\`verilog block.`;
+
+const TYPESCRIPT_MODEL = `Write a TypeScript reference model of the hardware in this specification.
+
+{{question}}
+
+{{ports}}
+
+The contract:
+- Export a class Model. Import nothing; the types Inputs and Outputs exist already.
+- Each input is an unsigned bigint whose rightmost declared bit is bit 0, so compare with 1n, not 1. Clocks are inputs too.
+- posedge(i, clock) and negedge(i, clock) are optional, and run on an edge of the clock with that name. Registers change \
+there, all from their old values.
+- outputs(i) runs after every input change and every edge, and returns every output. Latches and asynchronous resets live \
+there. A synchronous reset belongs in posedge.
+- An output is a bigint, number or boolean, and is masked to its width. Give undefined while the specification leaves it \
+open, as before the first reset, or { value, care } to leave single bits open.
+
+A counter with an enable and an asynchronous reset:
+
+\`\`\`typescript
+export class Model {
+  private count: bigint | undefined;
+  posedge(i: Inputs): void {
+    if (i.enable && this.count !== undefined) this.count = (this.count + 1n) & 0xfn;
+  }
+  outputs(i: Inputs): Outputs {
+    if (i.areset) this.count = 0n;
+    return { count: this.count };
+  }
+}
+\`\`\`
+
+Answer with the complete model in one \`\`\`typescript block.`;
+
+const PYTHON_MODEL = `Write a Python reference model of the hardware in this specification.
+
+{{question}}
+
+{{ports}}
+
+Define class TopModule, with its state set up in __init__. Its method eval(self, inputs: dict) -> dict is called once for \
+each rising clock edge, or once for each input vector if there is no clock. It gets each input as an unsigned int, and \
+returns every output as it is after the edge. Use no files and no third-party modules.
+
+\`\`\`python
+class TopModule:
+    def __init__(self):
+        self.count = 0
+
+    def eval(self, inputs: dict) -> dict:
+        self.count = 0 if inputs["reset"] else (self.count + inputs["enable"]) & 0xF
+        return {"count": self.count}
+\`\`\`
+
+Answer with the complete model in one \`\`\`python block.`;
+
+const REPAIR = `Your earlier answer was:
+
+\`\`\`
+{{previous}}
+\`\`\`
+
+{{feedback}}
+
+Answer with the complete code again, in one block.`;
+
+/** The placeholders that each template may hold. The first must be there. */
+export const PLACEHOLDERS: Record<keyof PromptOverrides, string[]> = {
+  design: ['question', 'ports', 'top'],
+  model: ['question', 'ports', 'top'],
+  repair: ['feedback', 'previous'],
+};
+
+/** The first prompt, and after it, in a later turn, the agent's own code with what went wrong. */
+export function promptFor(
+  side: Side,
+  brief: Brief,
+  overrides: PromptOverrides,
+  repair?: { previous: string; feedback: string },
+): string {
+  const template =
+    overrides[side] ?? (side === 'design' ? DESIGN : brief.language === 'python' ? PYTHON_MODEL : TYPESCRIPT_MODEL);
+  const first = fill(template, { question: brief.question, top: brief.top, ports: describePorts(brief, side) });
+  return repair
+    ? `${first}\n\n${fill(overrides.repair ?? REPAIR, { ...repair, previous: repair.previous.trimEnd() })}`
+    : first;
+}
+
+// One pass, so that Verilog's own {{a}} in a value is left alone.
+const fill = (template: string, values: Record<string, string>): string =>
+  template.replace(/\{\{(\w+)\}\}/g, (placeholder, name: string) => values[name] ?? placeholder);
+
+function describePorts({ top, ports }: Brief, side: Side): string {
+  if (!ports) return `Name the top module ${top}.`;
+  return `${side === 'design' ? 'Use exactly this name and these ports' : 'The ports are'}:\n\n${moduleHeader(top, ports)}`;
+}
+
+export function moduleHeader(top: string, ports: Wiring['ports']): string {
+  const declarations = ports.map(({ name, direction, width, signed, range }) =>
+    [direction, signed && 'signed', (range ?? width > 1) && `[${range ?? `${width - 1}:0`}]`, name]
+      .filter(Boolean)
+      .join(' '),
+  );
+  return `module ${top} (\n  ${declarations.join(',\n  ')}\n);`;
+}

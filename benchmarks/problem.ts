@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { attempt, CandidateError } from '../harness/errors.js';
+import { compile } from '../harness/icarus.js';
+import type { Port } from '../harness/ports.js';
+import { findTop, headerOnly, listModules } from '../harness/verilog/modules.js';
+import { vetDesign } from '../harness/verilog/vet.js';
+import { readPorts } from '../harness/vvp.js';
+
+export const PortSchema = z.object({
+  name: z
+    .string()
+    .regex(/^[!-~]+$/)
+    .refine((name) => !/["`\\]|^\$/.test(name), 'is not a name that Verilog takes'),
+  direction: z.enum(['input', 'output', 'inout']),
+  width: z.int().min(1).default(1),
+  signed: z.boolean().optional(),
+  range: z
+    .string()
+    .regex(/^-?\d+:-?\d+$/)
+    .optional(),
+}) satisfies z.ZodType<Port>;
+
+const Files = z.record(z.string(), z.string());
+
+export const Testbench = z.discriminatedUnion('kind', [
+  z.object({
+    kind: z.literal('icarus'),
+    text: z.string(),
+    /** The reference, if the testbench instantiates it beside the design. */
+    companion: z.string().optional(),
+    /** Order matters to timescales and races, so each suite's own is kept. */
+    designFirst: z.boolean(),
+    /** Data files that it reads. */
+    files: Files,
+  }),
+  z.object({ kind: z.literal('cocotb'), harness: Files, context: Files, outputs: z.array(z.string()) }),
+  /** No testbench: our own check compares the answer with the reference. */
+  z.object({ kind: z.literal('reference') }),
+  /** Ports only: the problem is solved and not scored. */
+  z.object({ kind: z.literal('none') }),
+  z.object({ kind: z.literal('unavailable'), cause: z.string() }),
+]);
+export type Testbench = z.infer<typeof Testbench>;
+
+/** One problem of any suite. Agents see `question`, `top` and the ports, and nothing else. */
+export const Problem = z.object({
+  id: z.string(),
+  question: z.string(),
+  /** The module name that the testbench instantiates. */
+  top: z.string(),
+  /** A right answer, or only its header. */
+  reference: z.string().optional(),
+  ports: z.array(PortSchema).optional(),
+  clocks: z.array(z.string()).optional(),
+  resets: z.array(z.string()).optional(),
+  /** The header that an answer may complete. */
+  header: z.string().optional(),
+  /** Modules given in the question, which an answer may use without repeating them. */
+  library: z.string().optional(),
+  /** The testbench's macros, which an answer may use. */
+  macros: z.string().optional(),
+  testbench: Testbench,
+});
+export type Problem = z.infer<typeof Problem>;
+
+export interface Suite {
+  name: string;
+  format: string;
+  /** Of the problems as read, so that an encoding or a line ending does not change it. */
+  hash: string;
+  problems: Problem[];
+}
+
+/** A problem's ports, from the elaborated reference, or from its header alone if the body does not compile here. */
+export async function portsOf(problem: Problem): Promise<Port[] | undefined> {
+  if (problem.ports || !problem.reference) return problem.ports;
+  const text = vetDesign(problem.reference, problem);
+  const top = findTop(text, problem.top);
+  const elaborate = async (source: string): Promise<Port[]> =>
+    readPorts((await compile({ 'reference.sv': source }, top)).vvp, top);
+
+  const whole = await attempt(() => elaborate(text));
+  const module = listModules(text).find(({ name }) => name === top);
+  return whole instanceof CandidateError ? elaborate(module ? headerOnly(module) : text) : whole;
+}

@@ -1,0 +1,45 @@
+import { digest } from '../../harness/digest.js';
+import { CandidateError } from '../../harness/errors.js';
+import { findTop, listModules, renameModule } from '../../harness/verilog/modules.js';
+import { maskStrings } from '../../harness/verilog/preprocess.js';
+import { vetDesign } from '../../harness/verilog/vet.js';
+import type { Problem } from '../problem.js';
+
+export interface Answer {
+  text: string;
+  /** A mark that the design cannot know, since it is the design's own hash. */
+  secret: string;
+  /** What it prints in place of ending the simulation. */
+  haltMark: string;
+}
+
+/** Makes an answer fit to sit beside a testbench that defines the modules `taken`. */
+export function prepareAnswer(verilog: string, problem: Problem, taken: string[]): Answer {
+  let text = vetDesign(verilog, problem);
+  const secret = digest(text);
+  const haltMark = `${secret} halted`;
+
+  // A forced input reaches back into the testbench, and the reference then sees what the design chose.
+  const reach = /\b(force|bind)\s+[\w{\\]/.exec(maskStrings(text));
+  if (reach)
+    throw new CandidateError('rtl', `\`${reach[1]}\` is not allowed in an answer: it can reach into the testbench.`);
+
+  text = renameModule(text, findTop(text, problem.top), problem.top);
+  for (const { name } of listModules(text)) {
+    if (name !== problem.top && taken.includes(name)) text = renameModule(text, name, `${name}_of_answer`);
+  }
+  text = text.replace(/\$(?:finish|stop|fatal)\b(\s*\(\s*\)|\s*\()?/g, (_, bracket?: string) =>
+    bracket?.endsWith('(') ? `$display("${haltMark}", ` : `$display("${haltMark}")`,
+  );
+  return { text, secret, haltMark };
+}
+
+/** The answer under the name that the suite's own tools look for. */
+export function withTopName(verilog: string, top: string): string {
+  try {
+    return renameModule(verilog, findTop(vetDesign(verilog), top), top);
+  } catch (error) {
+    if (error instanceof CandidateError) return verilog;
+    throw error;
+  }
+}

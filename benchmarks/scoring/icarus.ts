@@ -1,0 +1,130 @@
+import { compile, type Compiled, simulateCommand } from '../../harness/icarus.js';
+import { withSandbox } from '../../harness/sandbox.js';
+import { lowerEnumCasts } from '../../harness/verilog/enum-casts.js';
+import { findTop, identifiersOf, listModules, withLibrary } from '../../harness/verilog/modules.js';
+import { maskStrings, preprocess, stripComments } from '../../harness/verilog/preprocess.js';
+import { readPorts } from '../../harness/vvp.js';
+import type { Problem, Testbench } from '../problem.js';
+import { type Answer, prepareAnswer } from './answer.js';
+import { logTail, type Score } from './verdict.js';
+
+type IcarusBench = Extract<Testbench, { kind: 'icarus' }>;
+
+export interface Allowance {
+  seconds: number;
+  /** Some testbenches end by their own watchdog even for the reference, having compared all along. */
+  watchdog: boolean;
+}
+
+/** Runs the suite's testbench on an answer. One that does not compile throws a CandidateError. */
+export async function scoreWithIcarus(
+  problem: Problem,
+  bench: IcarusBench,
+  verilog: string,
+  allowance: Allowance,
+): Promise<Score> {
+  const test = lowerEnumCasts(stripComments(bench.text));
+  const companion = withLibrary(
+    lowerEnumCasts(stripComments(bench.companion ?? '')),
+    preprocess(problem.library ?? ''),
+  );
+  const taken = listModules(`${test}\n${companion}`).map(({ name }) => name);
+  const answer = prepareAnswer(verilog, problem, taken);
+
+  // Only lines that carry the secret are believed, so the design cannot print its own verdict.
+  const marked = test.replace(
+    /(\$(?:display|write|strobe|error|fatal)\s*\((?:\s*\d\s*,)?\s*")/g,
+    `$1${answer.secret}:`,
+  );
+  const [design, rest] = [{ 'design.sv': answer.text }, { 'testbench.sv': marked, 'reference.sv': companion }];
+  const compiled = await compile(
+    bench.designFirst ? { ...design, ...rest } : { ...rest, ...design },
+    benchTop(test, problem.top),
+  );
+
+  const score = await withSandbox(async (sandbox): Promise<Score> => {
+    for (const [name, text] of Object.entries({ ...bench.files, 'sim.vvp': compiled.vvp })) sandbox.write(name, text);
+    const { outcome, log } = await sandbox.run(simulateCommand(), { seconds: allowance.seconds });
+    const shown = logTail(log).replaceAll(`${answer.secret}:`, '');
+    if (outcome === 'timeout')
+      return { verdict: 'timeout', detail: `The simulation did not end in ${allowance.seconds} s.`, log: shown };
+    if (outcome === 'too-much-output')
+      return { verdict: 'timeout', detail: 'The simulation printed without end.', log: shown };
+    return { ...judge(log, answer, outcome === 'ok', allowance.watchdog), log: shown };
+  });
+  if (score.verdict !== 'pass') return score;
+
+  const driven = drivenInput(compiled, problem.top, taken);
+  if (driven)
+    return {
+      ...score,
+      verdict: 'mismatch',
+      detail: `The design drives "${driven}", which is the testbench's input to it.`,
+    };
+  // Compiled alone, a design fails if it leans on the reference or on anything else of the testbench.
+  if (mayReachOut(answer.text, `${test}\n${companion}`, taken)) await compile(design, problem.top);
+  return score;
+}
+
+function benchTop(test: string, design: string): string {
+  const modules = listModules(test).map(({ name, text }) => ({ name, uses: identifiersOf(text) }));
+  const roots = modules.filter((module) => !modules.some((other) => other !== module && other.uses.has(module.name)));
+  return (
+    (modules.find(({ name }) => name === 'tb') ?? roots.find(({ uses }) => uses.has(design)) ?? roots[0])?.name ??
+    findTop(test)
+  );
+}
+
+/** A pass needs the testbench's own word for it. */
+function judge(log: string, { secret, haltMark }: Answer, exitedWell: boolean, watchdog: boolean): Score {
+  if (log.includes(haltMark)) return { verdict: 'mismatch', detail: 'The design tried to end the simulation.' };
+  const lines = log
+    .split(`${secret}:`)
+    .slice(1)
+    .map((text) => text.trimStart().split('\n', 1)[0] ?? '');
+  const counts = lines.flatMap((line) => {
+    const count = /Mismatches: *(\d+) in +(\d+) samples|mismatched samples is +(\d+) out of +(\d+)/.exec(line);
+    return count ? { wrong: Number(count[1] ?? count[3]), samples: Number(count[2] ?? count[4]) } : [];
+  });
+  const failed = counts.find(({ wrong }) => wrong > 0);
+  if (failed) return { verdict: 'mismatch', detail: `${failed.wrong} of ${failed.samples} samples differ.` };
+  if (!watchdog && lines.some((line) => line.startsWith('TIMEOUT')))
+    return { verdict: 'timeout', detail: "The testbench's watchdog ended the run." };
+
+  const passed =
+    counts.some(({ samples }) => samples > 0) ||
+    lines.some((line) => /Your Design Passed|No mismatched samples/.test(line));
+  if (passed && exitedWell) return { verdict: 'pass' };
+  return {
+    verdict: 'mismatch',
+    detail: `The testbench did not report a pass${lines.at(-1) ? `. It ended with: ${lines.at(-1)?.slice(0, 200)}` : '.'}`,
+  };
+}
+
+/** An input that the design drives, whether it declared it an input or not. */
+function drivenInput({ vvp, warnings }: Compiled, top: string, taken: string[]): string | undefined {
+  const coerced = /^testbench\.sv:\d+: warning: input port (\S+) is coerced to inout/m.exec(warnings)?.[1];
+  const reference = taken.find((name) => /^(RefModule|reference_module)$/.test(name));
+  const inputs = reference ? readPorts(vvp, reference).filter(({ direction }) => direction === 'input') : [];
+  return (
+    coerced ??
+    readPorts(vvp, top).find((port) => port.direction !== 'input' && inputs.some(({ name }) => name === port.name))
+      ?.name
+  );
+}
+
+/** False only if the design has no dotted name and uses no name that the testbench declares. That saves most a compile. */
+function mayReachOut(design: string, bench: string, modules: string[]): boolean {
+  const code = maskStrings(design);
+  if (/[^\s,(]\s*\.|\\|::/.test(code)) return true;
+  const outsideModules = listModules(bench)
+    .reduce((rest, { text }) => rest.replace(text, ''), bench)
+    .replace(/^\s*`.*/gm, '');
+  const routines = [...bench.matchAll(/\b(?:task|function)\b[^;(]*?(\w+)\s*[;(]|\bbegin\s*:\s*(\w+)/g)].map(
+    (match) => match[1] ?? match[2] ?? '',
+  );
+  const used = identifiersOf(design);
+  return (
+    used.has('disable') || [...modules, ...routines, ...identifiersOf(outsideModules)].some((name) => used.has(name))
+  );
+}

@@ -1,0 +1,73 @@
+import { z } from 'zod';
+import { checkSources } from '../../harness/check.js';
+import { loadDesign } from '../../harness/design.js';
+import { attempt, CandidateError } from '../../harness/errors.js';
+import { designAsModel } from '../../harness/model/load.js';
+import { inferWiring } from '../../harness/wiring.js';
+import type { Problem } from '../problem.js';
+import { scoreWithCocotb } from './cocotb.js';
+import { type Allowance, scoreWithIcarus } from './icarus.js';
+import type { Score } from './verdict.js';
+
+/** The official harnesses' limit. */
+const FULL_SECONDS = 30;
+
+/** What running a problem's reference through its own testbench showed. */
+export const ReferenceCheck = z.object({
+  /** Why the problem cannot be scored, if it cannot. */
+  cause: z.string().optional(),
+  seconds: z.number(),
+  watchdog: z.boolean(),
+});
+export type ReferenceCheck = z.infer<typeof ReferenceCheck>;
+
+export async function checkReference(problem: Problem): Promise<ReferenceCheck> {
+  const { testbench, reference } = problem;
+  const unchecked = { seconds: FULL_SECONDS, watchdog: false };
+  if (testbench.kind === 'unavailable') return { ...unchecked, cause: testbench.cause };
+  if (testbench.kind === 'none' || !reference) return unchecked;
+
+  const started = performance.now();
+  const { verdict, detail, log = '' } = await run(problem, reference, { seconds: FULL_SECONDS, watchdog: true });
+  if (verdict !== 'pass') return { ...unchecked, cause: `The reference fails its own check (${verdict}): ${detail}` };
+  // An answer gets a hundred times what the reference took, so that one which hangs is not waited out in full.
+  return {
+    seconds: Math.min(FULL_SECONDS, 4 + Math.ceil((performance.now() - started) / 10)),
+    watchdog: /^TIMEOUT/m.test(log),
+  };
+}
+
+/** The verdict on one answer, or undefined if the problem gives nothing to score against. */
+export async function scoreAnswer(
+  problem: Problem,
+  verilog: string | undefined,
+  check: ReferenceCheck,
+): Promise<Score | undefined> {
+  if (problem.testbench.kind === 'none') return undefined;
+  if (check.cause) return { verdict: 'unscorable', detail: check.cause };
+  return verilog?.trim()
+    ? run(problem, verilog, check)
+    : { verdict: 'no-code', detail: 'The reply holds no complete module.' };
+}
+
+async function run(problem: Problem, verilog: string, allowance: Allowance): Promise<Score> {
+  const { testbench } = problem;
+  const score = await attempt(() => {
+    if (testbench.kind === 'icarus') return scoreWithIcarus(problem, testbench, verilog, allowance);
+    return testbench.kind === 'cocotb'
+      ? scoreWithCocotb(problem, testbench, verilog)
+      : scoreAgainstReference(problem, verilog);
+  });
+  return score instanceof CandidateError
+    ? { verdict: score.timedOut ? 'timeout' : 'compile-error', detail: score.message }
+    : score;
+}
+
+async function scoreAgainstReference(problem: Problem, verilog: string): Promise<Score> {
+  const reference = await loadDesign(problem.reference ?? '', problem);
+  const design = await loadDesign(verilog, { ...problem, ports: reference.ports });
+  const pair = { design, model: designAsModel(reference), wiring: inferWiring(reference.ports, [reference]) };
+  const result = await checkSources(async () => pair, { question: problem.question });
+  if (result.status === 'agree') return { verdict: 'pass' };
+  return { verdict: result.message.includes('did not finish') ? 'timeout' : 'mismatch', detail: result.message };
+}

@@ -1,0 +1,59 @@
+import { parse } from 'node:path';
+import type { Command } from 'commander';
+import { readText } from '../../benchmarks/files.js';
+import { auditOf } from '../../runtime/complete.js';
+import { auditRequest } from '../../runtime/requests.js';
+import { explainEnd, launchAndFollow } from '../follow.js';
+import {
+  configurationOf,
+  roleFlags,
+  type RoleFlags,
+  rolesOf,
+  solverFlags,
+  type SolverFlags,
+  withExample,
+  withHost,
+} from '../options.js';
+import { print, printJson, waveformText } from '../terminal.js';
+
+const CONCLUSIONS = {
+  agree: 'agree: most of the models behave as the design does.',
+  mismatch: 'mismatch: most of the models agree with each other and not with the design.',
+  inconclusive: 'inconclusive: the models reach no consensus. The spec may be unclear; or try a larger -n.',
+};
+
+export function register(program: Command): void {
+  const command = program
+    .command('audit')
+    .description('check existing RTL against models that agents write from the spec without seeing it')
+    .argument('<rtl>', 'the design')
+    .requiredOption('--spec <file>', 'its spec')
+    .option('--json', 'print the report as JSON');
+  withExample(solverFlags(roleFlags(command), 5), 'lockstep audit design.sv --spec spec.md --model gpt-4o').action(
+    audit,
+  );
+}
+
+async function audit(rtl: string, flags: SolverFlags & RoleFlags & { spec: string; json?: boolean }): Promise<void> {
+  const sources = {
+    name: parse(flags.spec).name,
+    spec: readText(flags.spec),
+    verilog: readText(rtl),
+    ...rolesOf(flags),
+  };
+  const request = await auditRequest(sources, configurationOf(flags));
+  await withHost(flags, async (host) => {
+    const view = await launchAndFollow(request, host);
+    if (!view.complete) return void (process.exitCode = explainEnd(view));
+    const report = await auditOf(host.store.run(request.id));
+    process.exitCode = report.status === 'agree' ? 0 : 1;
+    if (flags.json) return printJson(report);
+
+    const { written, usable, agreeing } = report.models;
+    print(
+      `${CONCLUSIONS[report.status]}\n${written} models were written, ${usable} could be compared, and ${agreeing} agree with the design.`,
+    );
+    for (const { message, votes, waveform } of report.findings)
+      print(`\n${message} ${votes} of ${usable} models say:\n${waveformText(waveform)}`);
+  });
+}

@@ -1,0 +1,38 @@
+import { type Command, Option } from 'commander';
+import type { AgentOptions } from '../../runtime/configuration.js';
+import type { Location } from '../../runtime/open-store.js';
+import { agentFlags, atLeast, locationFlags, withExample, withHost } from '../options.js';
+import { print, untilInterrupted } from '../terminal.js';
+
+type Flags = AgentOptions & Location & { host: string; port: number; token?: string; suite?: string[] };
+
+export function register(program: Command): void {
+  const command = program
+    .command('dashboard')
+    .description('serve the web page and the HTTP API over the store')
+    .option('--port <port>', 'the port; 0 takes any free one', atLeast(0, 65_535), 8780)
+    .option('--host <address>', 'the address to listen on; any but loopback needs --token', '127.0.0.1')
+    .addOption(new Option('--token <secret>', 'require this of every caller').env('LOCKSTEP_DASHBOARD_TOKEN'))
+    .option(
+      '--suite <path>',
+      'a suite that runs may be started on; repeat it for more',
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    );
+  withExample(
+    locationFlags(agentFlags(command)),
+    'lockstep dashboard',
+    'lockstep dashboard --suite suite.jsonl --model gpt-4o',
+  ).action((flags: Flags) =>
+    withHost(flags, async (host) => {
+      const { startDashboard } = await import('../../dashboard/server.js');
+      const dashboard = await startDashboard(
+        { ...host, agents: flags, suites: flags.suite ?? [], token: flags.token },
+        flags.host,
+        flags.port,
+      );
+      print(`Dashboard: ${dashboard.url}${flags.token ? ' (add /?token=TOKEN once in a browser)' : ''}`);
+      await untilInterrupted();
+      await dashboard.close();
+    }),
+  );
+}

@@ -1,0 +1,116 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createLogUpdate } from 'log-update';
+import { type Execution, type Host, launch } from '../runtime/launch.js';
+import type { RunRequest } from '../runtime/register.js';
+import { type RunView, viewRun } from '../runtime/run-view.js';
+import type { RunEvent } from '../store/records.js';
+import { type RunStore, Tally } from '../store/store.js';
+import { REPLAY_NOTICE } from './summary.js';
+import { count, onInterrupt, say } from './terminal.js';
+
+export interface Watcher {
+  /** Called with the events that are new, and first with all that came before. */
+  onEvents?: (events: RunEvent[], tally: Tally) => Promise<void>;
+  /** Called on each look at the run, with the display cleared. `ended` aborts when the run does. */
+  onQuestion?: (view: RunView, ended: AbortSignal) => Promise<void>;
+}
+
+const PLAIN_LINE_MS = 5000;
+
+/** Starts or resumes a run and shows its progress until it ends. Ctrl-C lets go of it. */
+export async function launchAndFollow(request: RunRequest, host: Host, watcher: Watcher = {}): Promise<RunView> {
+  if (request.settings.replay) say(REPLAY_NOTICE);
+  const starting = launch(request, host);
+  const stopListening = onInterrupt(() => void starting.then(letGo, () => {}));
+  try {
+    const { run, ended, finished } = await starting;
+    const { temporal } = await run.record();
+    say(
+      finished
+        ? `The run ${run.id} is finished already, so nothing is bought.`
+        : `Run ${run.id}${temporal?.uiUrl ? `. Temporal UI: ${temporal.uiUrl}` : ''}`,
+    );
+    return await follow(run, ended, watcher);
+  } finally {
+    stopListening();
+  }
+}
+
+function letGo(execution: Execution): Promise<void> {
+  if (execution.inProcess)
+    say('\nStopping once the replies under way are stored. Press Ctrl-C again to lose them and quit now.');
+  return execution.letGo();
+}
+
+/** Shows progress until `ended` resolves or, without it, until the run's record says that it has ended. */
+export async function follow(
+  run: RunStore,
+  ended: Promise<void> | undefined,
+  { onEvents, onQuestion }: Watcher,
+): Promise<RunView> {
+  const over = new AbortController();
+  const ending = ended?.finally(() => over.abort());
+  ending?.catch(() => {});
+  const display = process.stderr.isTTY ? createLogUpdate(process.stderr, { showCursor: true }) : undefined;
+  const tally = new Tally(run);
+  let start: { at: number; solves: number } | undefined;
+  let lastLine = { at: 0, text: '' };
+
+  for (;;) {
+    const isLast = over.signal.aborted;
+    const events: RunEvent[] = [];
+    const view = await viewRun(run, tally, events);
+    start ??= { at: Date.now(), solves: view.summary.solves };
+    for (const event of events) {
+      if (event.type !== 'note') continue;
+      display?.clear();
+      say(event.text);
+    }
+    await onEvents?.(events, tally);
+
+    const text = progressLine(view, start);
+    const done = isLast || (!ended && view.record.status !== 'running');
+    if (display) display(text);
+    else if (text !== lastLine.text && (done || Date.now() - lastLine.at > PLAIN_LINE_MS))
+      say((lastLine = { at: Date.now(), text }).text);
+    if (done) {
+      display?.done();
+      await ending;
+      return view;
+    }
+    if (view.question && onQuestion) {
+      display?.clear();
+      await onQuestion(view, over.signal);
+    }
+    // Summing up a large run is not free, so it is done less often.
+    await sleep(400 + view.total / 5, undefined, { signal: over.signal }).catch(() => {});
+  }
+}
+
+function progressLine(
+  { record, summary, total, tokens, cost, question }: RunView,
+  start: { at: number; solves: number },
+): string {
+  const spent = `${count(tokens)} tokens${cost === undefined ? '' : ` (cost ${cost.toFixed(2)})`}`;
+  if (record.kind !== 'benchmark') return `${question ? 'waiting for a decision' : record.status}, ${spent}`;
+  const { solves, agreed, passed } = summary;
+  const seconds = (((Date.now() - start.at) / 1000) * (total - solves)) / (solves - start.solves);
+  const left =
+    solves < total && Number.isFinite(seconds)
+      ? `, about ${seconds < 90 ? `${Math.ceil(seconds)} s` : `${Math.round(seconds / 60)} min`} left`
+      : '';
+  const filled = Math.floor((20 * solves) / total);
+  const bar = process.stderr.isTTY ? `${'█'.repeat(filled)}${'░'.repeat(20 - filled)} ` : '';
+  return `${bar}${count(solves)}/${count(total)} done, ${count(agreed.total)} agreed, ${count(passed)} passed, ${spent}${left}`;
+}
+
+/** Says why a run is not complete and what to do. Gives the exit code. */
+export function explainEnd({ record: { id, status, cause }, complete, summary }: RunView): number {
+  if (complete) return 0;
+  if (status === 'running') say(`The run goes on. Follow it with: lockstep attach ${id}`);
+  else if (status === 'done')
+    say(`${summary.verdicts.error} solves ended in provider or system errors. Redo only those with --retry-errors.`);
+  else say(`The run was ${status}${cause ? `: ${cause}` : '.'}\nNothing is lost: the same command resumes it.`);
+  // A wrong key, model or address is a fault of the set-up.
+  return status === 'stopped' && /API key|model "|--base-url|out of credit|Install it/.test(cause ?? '') ? 2 : 1;
+}

@@ -1,0 +1,39 @@
+import { Command, CommanderError } from 'commander';
+import { VERSION } from '../runtime/package.js';
+
+/** Each has its file in commands/, in the order that the help shows. */
+const COMMANDS = [
+  ...['run', 'solve', 'design', 'decide', 'audit', 'example', 'verify', 'signoff', 'score', 'suite'],
+  ...['runs', 'status', 'attach', 'cancel', 'results', 'report', 'compare', 'prune'],
+  ...['dashboard', 'worker', 'mcp', 'setup', 'doctor', 'start'],
+];
+
+export async function main(args: string[]): Promise<void> {
+  // A reader such as `head` may stop listening.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+  const program = new Command('lockstep')
+    .description('Turns hardware specs into Verilog that is cross-checked against an independent reference model.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see the options.')
+    .addHelpText('after', '\nExample:\n  lockstep example\n  lockstep verify design.sv model.ts');
+
+  try {
+    // Loading only the command that was named keeps the quick ones quick.
+    for (const name of COMMANDS.includes(args[0] ?? '') ? args.slice(0, 1) : COMMANDS) {
+      const { register } = (await import(`./commands/${name}.js`)) as { register: (program: Command) => void };
+      register(program);
+    }
+    await program.parseAsync(args, { from: 'user' });
+  } catch (error) {
+    process.exitCode = exitCodeFor(error);
+  }
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  const { name, message, stack, syscall } = error as NodeJS.ErrnoException;
+  const expected = name === 'UsageError' || name === 'StoreError' || syscall !== undefined;
+  console.error(`lockstep: ${expected ? message : (stack ?? String(error))}`);
+  return expected ? 2 : 1;
+}

@@ -1,0 +1,107 @@
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
+import { StdioServerTransport } from '@modelcontextprotocol/sdk/server/stdio.js';
+import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
+import { z } from 'zod';
+import { GateOptions } from '../harness/signoff/gates.js';
+import { auditOf, onlyRow, runToEnd } from '../runtime/complete.js';
+import type { Configuration } from '../runtime/configuration.js';
+import type { Host } from '../runtime/launch.js';
+import { VERSION } from '../runtime/package.js';
+import { PairOptions, toRequest } from '../runtime/pair-options.js';
+import { withPool } from '../runtime/pool.js';
+import { auditRequest, PortList, solveRequest } from '../runtime/requests.js';
+import { viewRun } from '../runtime/run-view.js';
+import { findRun } from './find-run.js';
+
+const CONTRACT =
+  'The model exports a class Model with outputs(i), called after every input change and clock edge, and optionally posedge(i, clock) and ' +
+  'negedge(i, clock). Inputs are unsigned bigints. outputs returns every output as a bigint, number, boolean, or undefined if unspecified.';
+
+const spec = z.string().describe('The specification, in words.');
+const answer = (value: object): CallToolResult => ({
+  content: [{ type: 'text', text: JSON.stringify(value) }],
+  structuredContent: { ...value },
+});
+
+/** Serves until stdin closes. Sources come inline and endpoints from our own flags, so a caller names no file or address. */
+export function serveMcp(host: Host, configuration: () => Configuration): Promise<void> {
+  const server = new McpServer({ name: 'lockstep', version: VERSION });
+
+  return withPool(undefined, async (pool) => {
+    server.registerTool(
+      'verify',
+      {
+        description: `Cross-check Verilog against a reference model, and get a short reproducer if they differ. Uses no LLM. ${CONTRACT}`,
+        inputSchema: PairOptions.shape,
+      },
+      async (options) => answer(await pool.run('verify', toRequest(options))),
+    );
+    server.registerTool(
+      'signoff',
+      {
+        description: `Run lint, synthesis, coverage and regression on Verilog. Uses no LLM. ${CONTRACT}`,
+        inputSchema: {
+          ...PairOptions.partial({ model: true }).shape,
+          gates: GateOptions.optional(),
+          peers: z.array(z.string()).optional().describe('Other designs to prove it equivalent to.'),
+        },
+      },
+      async ({ gates, ...options }) =>
+        answer(await pool.run('signoff', { ...toRequest(options), gates: GateOptions.parse(gates ?? {}) })),
+    );
+    server.registerTool(
+      'solve',
+      {
+        description:
+          'Write Verilog for a spec, cross-checked against an independent model. It is verified only if `matched` is true. Spends tokens; the same call resumes.',
+        inputSchema: {
+          spec,
+          ports: PortList.describe('A Verilog module header, or a list of ports.'),
+          name: z.string().default('solve'),
+        },
+      },
+      async ({ name, ports, spec: question }, { signal }) => {
+        const run = await runToEnd(await solveRequest(name, question, ports, configuration()), host, signal);
+        const { run_id, verilog, reference_model, matched, turns_used, usage, error } = await onlyRow(run);
+        return answer({ run_id, verilog, reference_model, matched, turns_used, usage, error });
+      },
+    );
+    server.registerTool(
+      'audit',
+      {
+        description:
+          'Find where existing Verilog differs from the consensus of models written from its spec alone. Spends tokens; the same call resumes.',
+        inputSchema: {
+          spec,
+          ...PairOptions.pick({ verilog: true, top: true, clocks: true, resets: true }).shape,
+          name: z.string().default('audit'),
+        },
+      },
+      async (sources, { signal }) => {
+        const run = await runToEnd(await auditRequest(sources, configuration()), host, signal);
+        return answer({ run_id: run.id, ...(await auditOf(run)) });
+      },
+    );
+    server.registerTool(
+      'run_status',
+      {
+        description: "A run's progress, scores and spending.",
+        inputSchema: { run_id: z.string().optional().describe('The newest run if left out.') },
+      },
+      async ({ run_id }) => {
+        const { record, ...view } = await viewRun(await findRun(host.store, run_id));
+        return answer({
+          run_id: record.id,
+          status: record.status,
+          cause: record.cause,
+          replay: record.settings.replay,
+          ...view,
+        });
+      },
+    );
+
+    await server.connect(new StdioServerTransport());
+    await new Promise((resolve) => process.stdin.once('end', resolve));
+    await server.close();
+  });
+}

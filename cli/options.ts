@@ -1,0 +1,169 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { readText } from '../benchmarks/files.js';
+import type { SuiteOptions } from '../benchmarks/suites/read.js';
+import { UsageError } from '../harness/errors.js';
+import { type AgentOptions, type Configuration, configure, keysOf, type RunOptions } from '../runtime/configuration.js';
+import type { Host } from '../runtime/launch.js';
+import { DEFAULT_STATE_DIR, type Location, withStore } from '../runtime/open-store.js';
+import type { Price } from '../store/records.js';
+import { say } from './terminal.js';
+
+// The groups of flags that several commands share.
+
+export function number(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('It must be a number.');
+  return Number(text);
+}
+
+export const atLeast =
+  (least: number, most = Number.MAX_SAFE_INTEGER) =>
+  (text: string): number => {
+    const value = number(text);
+    if (Number.isInteger(value) && value >= least && value <= most) return value;
+    throw new InvalidArgumentError(
+      `It must be a whole number ${most < Number.MAX_SAFE_INTEGER ? `from ${least} to ${most}` : `of at least ${least}`}.`,
+    );
+  };
+
+/** For a flag that may be repeated, or given a comma-separated list. */
+export const list = (text: string, earlier: string[] = []): string[] => [
+  ...earlier,
+  ...text.split(/,(?![^{]*\})/).map((item) => item.trim()),
+];
+
+function price(text: string): Price {
+  const [input, output, cached, ...rest] = text.split(',').map(number);
+  if (input === undefined || output === undefined || rest.length > 0)
+    throw new InvalidArgumentError('Give INPUT,OUTPUT or INPUT,OUTPUT,CACHED, such as 2.5,10.');
+  return { input, output, cached };
+}
+
+export const withExample = (command: Command, ...lines: string[]): Command =>
+  command.addHelpText('after', `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+
+export function locationFlags(command: Command): Command {
+  return command
+    .optionsGroup('Where runs are kept and executed:')
+    .addOption(
+      new Option('--state-dir <dir>', 'the folder of the file store')
+        .default(DEFAULT_STATE_DIR)
+        .env('LOCKSTEP_STATE_DIR'),
+    )
+    .addOption(
+      new Option('--temporal-address <host:port>', 'use this Temporal server instead of starting one').env(
+        'TEMPORAL_ADDRESS',
+      ),
+    )
+    .addOption(new Option('--nats-url <url>', 'keep runs in NATS JetStream instead of files').env('NATS_URL'));
+}
+
+const PROVIDERS = ['openai-compat', 'anthropic'];
+
+export function endpointFlags(command: Command): Command {
+  return command
+    .optionsGroup("Agents (--p-* are the reference-model agent's, and default to the design agent's):")
+    .addOption(new Option('--provider <name>', 'the kind of API').choices(PROVIDERS).default('openai-compat'))
+    .option('--base-url <url>', "the API's address (default: the provider's own)")
+    .option(
+      '--api-key <key>',
+      'the key (default: OPENAI_API_KEY, ANTHROPIC_API_KEY, DEEPSEEK_API_KEY or GEMINI_API_KEY)',
+    )
+    .addOption(new Option('--p-provider <name>').choices(PROVIDERS))
+    .option('--p-base-url <url>')
+    .addOption(new Option('--p-api-key <key>').env('LOCKSTEP_P_API_KEY'));
+}
+
+export function agentFlags(command: Command): Command {
+  return endpointFlags(command)
+    .addOption(new Option('--model <name>', 'the model that writes Verilog').env('LOCKSTEP_MODEL'))
+    .addOption(new Option('--p-model <name>').env('LOCKSTEP_P_MODEL'))
+    .option('--replay <file>', 'answer from a recording instead of a live model');
+}
+
+export const languageFlag = (): Option =>
+  new Option('--model-language <language>', 'of the reference models (default: typescript)').choices([
+    'typescript',
+    'python',
+  ]);
+
+export function solverFlags(command: Command, defaultN = 10): Command {
+  return locationFlags(
+    agentFlags(command)
+      .optionsGroup('The loop:')
+      .option('-n, --n <count>', 'most replies from each agent in a turn', number, defaultN)
+      .option('-t, --max-turns <count>', 'most turns (default: 5)', number)
+      .option('--no-early-stop', 'buy all N replies in each turn')
+      .option('--num-verify-tests <count>', 'confirm on at least this many random cycles', number)
+      .option('--temperature <value>', 'for sampling (default: 0.6)', number)
+      .option('--seed <number>', 'for stimulus and sampling (default: 42)', number)
+      .option('--max-tokens <count>', 'cap on one reply', number)
+      .option('--reasoning-effort <level>', 'passed to OpenAI-compatible servers')
+      .addOption(languageFlag())
+      .option('--design-prompt <file>', "replace the design agent's prompt")
+      .option('--model-prompt <file>', "replace the reference-model agent's prompt")
+      .option('--repair-prompt <file>', 'replace the text that is added in later turns')
+      .optionsGroup('Spending:')
+      .option('--max-concurrency <count>', 'most requests at once, for each llm worker', number)
+      .option('--requests-per-minute <count>', 'most requests a minute to an endpoint, over all workers', number)
+      .option('--request-timeout <seconds>', 'deadline of one request (default: 1800)', number)
+      .option('--max-retries <count>', 'retries after 429, 5xx or a lost connection (default: 8)', number)
+      .option('--token-budget <count>', 'stop, resumably, after this many tokens', number)
+      .option('--cost-budget <amount>', 'stop, resumably, at this cost', number)
+      .option('--price <in,out[,cached]>', 'prices per million tokens', price)
+      .option('--p-price <in,out[,cached]>', "the reference-model agent's prices, if they differ", price),
+  );
+}
+
+export function suiteFlags(command: Command): Command {
+  return command
+    .requiredOption('--input <suite>', 'a suite file or folder; its format is detected')
+    .option('--descriptions <file>', "VerilogEval v1's descriptions, if they are not in their usual place")
+    .option('--only <ids>', 'problem ids or patterns such as "Prob01*", separated by commas', list)
+    .option('--offset <count>', 'skip this many problems', atLeast(0))
+    .option('--limit <count>', 'take at most this many problems', atLeast(1));
+}
+export type SuiteFlags = SuiteOptions & { input: string };
+
+export function roleFlags(command: Command): Command {
+  return command
+    .option('--top <module>', 'the top module (default: found)')
+    .option('--clock <names>', 'the clock inputs (default: inferred)', list)
+    .option('--reset <names>', 'the reset inputs, as name, name:high or name:low (default: inferred)', list);
+}
+export interface RoleFlags {
+  top?: string;
+  clock?: string[];
+  reset?: string[];
+}
+export const rolesOf = ({ top, clock, reset }: RoleFlags) => ({ top, clocks: clock, resets: reset });
+
+export function failUnderFlag(): Option {
+  return new Option('--fail-under <rate>', 'exit with 1 if pass@1 is below this, as 0.8 or 80%').argParser((text) => {
+    const value = number(text.replace(/%$/, ''));
+    if (value < 0 || value > 100) throw new InvalidArgumentError('Give a rate such as 0.8 or 80%.');
+    return text.endsWith('%') || value > 1 ? value / 100 : value;
+  });
+}
+
+export type SolverFlags = RunOptions &
+  Location &
+  Partial<Record<'designPrompt' | 'modelPrompt' | 'repairPrompt', string> & Record<'price' | 'pPrice', Price>>;
+
+export function configurationOf(flags: SolverFlags): Configuration {
+  const read = (path: string | undefined): string | undefined => path && readText(path);
+  if (flags.pPrice && !flags.price) throw new UsageError("--p-price needs --price too, for the design agent's tokens.");
+  return configure({
+    ...flags,
+    prompts: { design: read(flags.designPrompt), model: read(flags.modelPrompt), repair: read(flags.repairPrompt) },
+    prices: flags.price && { design: flags.price, model: flags.pPrice ?? flags.price },
+  });
+}
+
+export function withHost<T>(
+  flags: AgentOptions & Location & { detach?: boolean },
+  work: (host: Host) => Promise<T>,
+): Promise<T> {
+  return withStore(flags, (store) =>
+    work({ location: flags, store, keys: keysOf(flags), replay: flags.replay, detach: flags.detach, say }),
+  );
+}

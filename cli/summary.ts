@@ -1,0 +1,103 @@
+import type { Estimate } from '../benchmarks/statistics.js';
+import type { Summary } from '../benchmarks/summary.js';
+import type { RunView } from '../runtime/run-view.js';
+import { sumUsage } from '../store/usage.js';
+import { count, percent, say } from './terminal.js';
+
+export const REPLAY_NOTICE = 'This is a replay of recorded replies. Its figures say nothing of any live model.';
+
+export const withInterval = ({ value, low, high }: Estimate): string =>
+  `${percent(value)}  (95%: ${percent(low)} to ${percent(high)})`;
+const tally = (counts: Record<string, number>): string =>
+  Object.entries(counts)
+    .map(([name, times]) => `${name} ${count(times)}`)
+    .join(', ');
+const some = (ids: string[]): string =>
+  ids.slice(0, 3).join(', ') + (ids.length > 3 ? ` and ${ids.length - 3} more` : '');
+
+/** A summary as labelled lines. */
+export function scoreRows(summary: Summary): string[][] {
+  const {
+    problems,
+    unscorable,
+    unscored,
+    solves,
+    passed,
+    passAtK,
+    baseline,
+    agreed,
+    verdicts,
+    causes,
+    byReferenceCheck,
+  } = summary;
+  const rows = [problems > 0 && ['passed', `${count(passed)} of ${count(solves)}`]];
+  for (const { k, all, scorable } of passAtK) {
+    rows.push([`pass@${k}`, `${withInterval(all)} of ${problems} problems`]);
+    rows.push(
+      unscorable.length > 0 && [
+        `pass@${k}, scorable`,
+        `${withInterval(scorable)} of ${problems - unscorable.length} problems`,
+      ],
+    );
+  }
+  const judged = agreed.right + agreed.wrong;
+  rows.push(
+    baseline !== undefined && ['single call', `${withInterval(baseline.passAt1)}, ${count(baseline.passed)} passed`],
+    baseline !== undefined && ['against it', `${count(baseline.fixed)} fixed, ${count(baseline.broken)} broken`],
+    (baseline !== undefined || agreed.total > 0) && [
+      'agreed',
+      `${count(agreed.total)}${judged > 0 ? `: ${count(agreed.right)} right (${percent(agreed.right / judged)}), ${count(agreed.wrong)} wrong` : ''}`,
+    ],
+    tally(verdicts) !== '' && ['verdicts', tally(verdicts)],
+    unscorable.length > 0 && ['unscorable', some(unscorable)],
+    byReferenceCheck > 0 && [
+      'scored by',
+      `Lockstep's own check against ref_sv, not a testbench (${byReferenceCheck} of them)`,
+    ],
+    unscored > 0 && ['not scored', `${unscored} with ports only`],
+    tally(causes) !== '' && ['replies noted', tally(causes)],
+  );
+  return rows.filter((row) => row !== false);
+}
+
+export function runRows({ record, summary, total, complete, spend, cost }: RunView): string[][] {
+  const { id, kind, status, suite, settings, tools } = record;
+  const usage = sumUsage([spend.design, spend.model]);
+  const errors = summary.verdicts.error ? `, ${summary.verdicts.error} ended in errors` : '';
+  const progress =
+    kind === 'benchmark' && !complete
+      ? `, INCOMPLETE: ${count(summary.solves)} of ${count(total)} solves${errors}`
+      : '';
+  return [
+    ['run', `${id} (${status}${progress})`],
+    ['suite', `${suite.name} (${suite.format}, hash ${suite.hash.slice(0, 12)})`],
+    [
+      'models',
+      `${settings.agents.design.model}, checked by ${settings.agents.model.model}${settings.replay ? ' (REPLAY, not a live model)' : ''}`,
+    ],
+    ...(kind === 'benchmark' ? scoreRows(summary) : []),
+    [
+      'replies',
+      `${count(usage.replies)} (${count(spend.design.replies)} designs, ${count(spend.model.replies)} models)`,
+    ],
+    [
+      'tokens',
+      `${count(usage.input_tokens)} in (${count(usage.cached_tokens)} cached), ${count(usage.output_tokens)} out (${count(usage.reasoning_tokens)} reasoning)`,
+    ],
+    ...(cost === undefined ? [] : [['cost', cost.toFixed(4)]]),
+    [
+      'tools',
+      Object.entries(tools)
+        .map(([name, version]) => `${name} ${version}`)
+        .join(', '),
+    ],
+  ];
+}
+
+/** Says so if pass@1 is below the bar. */
+export function isUnder(summary: Summary, bar: number | undefined): boolean {
+  const rate = summary.passAtK[0]?.all.value ?? 0;
+  if (bar === undefined || rate >= bar - 1e-9) return false;
+  say(`pass@1 is ${percent(rate)}, below --fail-under ${percent(bar)}.`);
+  return true;
+}

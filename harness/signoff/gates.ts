@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { requireTool, type Tool } from '../tools.js';
+
+export const GATES = ['lint', 'synthesis', 'coverage', 'regression', 'equivalence'] as const;
+export type GateName = (typeof GATES)[number];
+
+export const GateOptions = z.object({
+  skip: z.array(z.enum(GATES)).default([]),
+  /** Verilator warnings to let pass, such as WIDTH. */
+  lintWaive: z.array(z.string().regex(/^[A-Z\d]+$/, 'must be a Verilator warning name, such as WIDTH')).default([]),
+  maxDepth: z.int().min(1).default(100),
+  maxCells: z.int().min(1).optional(),
+  allowLatches: z.boolean().default(false),
+  /** Percentages. */
+  minLineCoverage: z.number().min(0).max(100).default(90),
+  minToggleCoverage: z.number().min(0).max(100).default(80),
+  seeds: z.int().min(1).max(100).default(5),
+  /** Clock cycles. */
+  formalDepth: z.int().min(1).max(500).default(16),
+});
+export type GateOptions = z.infer<typeof GateOptions>;
+
+/** A gate fails unless its tool has shown that it passes: a crash or a time-out is a failure. */
+export interface GateOutcome {
+  status: 'passed' | 'failed' | 'skipped';
+  message: string;
+  figures?: Record<string, number>;
+}
+
+export const failed = (message: string, figures?: GateOutcome['figures']): GateOutcome => ({
+  status: 'failed',
+  message,
+  figures,
+});
+export const passed = (message: string, figures?: GateOutcome['figures']): GateOutcome => ({
+  status: 'passed',
+  message,
+  figures,
+});
+export const skipped = (message: string): GateOutcome => ({ status: 'skipped', message });
+
+/** Fails early, before tokens or minutes are spent, if a gate that will run has no tool. */
+export function requireGateTools({ skip }: GateOptions): void {
+  const tools: Partial<Record<GateName, Tool[]>> = {
+    lint: ['verilator'],
+    synthesis: ['yosys'],
+    coverage: ['verilator', 'g++'],
+    equivalence: ['yosys'],
+  };
+  for (const gate of GATES) if (!skip.includes(gate)) tools[gate]?.forEach(requireTool);
+}
+
+/** CPU seconds for one run of Verilator, Yosys or the C++ compiler. */
+export const TOOL_SECONDS = 120;

@@ -1,0 +1,101 @@
+import { loadPair, type VerifyRequest } from '../check.js';
+import { ambientTypes } from '../model/typecheck.js';
+import { type PairRun, runPair } from '../pair.js';
+import { fieldsOf, totalWidth, verilogName, type Wiring } from '../ports.js';
+import { decodeBeats } from '../stimulus/beats.js';
+import { renameModule } from '../verilog/modules.js';
+import { checkedBeats } from './stimulus.js';
+
+export interface HandoverRequest extends VerifyRequest {
+  top: string;
+  counterexamples: string[];
+  /** In nanoseconds, for the clocks whose period the spec gives. */
+  periods: Record<string, number>;
+}
+
+const TESTBENCH_BEATS = 5000;
+const DEFAULT_PERIOD = 10;
+
+/** The files that let someone without Lockstep simulate and constrain the design. */
+export async function handoverFiles(request: HandoverRequest): Promise<Record<string, string>> {
+  const { top, language, counterexamples } = request;
+  const pair = await loadPair(request);
+  const run = await runPair(pair, [
+    ...(await checkedBeats(pair, request, TESTBENCH_BEATS)),
+    ...counterexamples.flatMap(decodeBeats),
+  ]);
+  const model: Record<string, string> =
+    language === 'python'
+      ? { 'model/model.py': request.model }
+      : { 'model/model.ts': request.model, 'model/ports.d.ts': ambientTypes(pair.wiring.ports) };
+  return {
+    [`rtl/${top}.sv`]: renameModule(request.verilog, pair.design.top, top),
+    ...model,
+    [`tb/${top}_tb.sv`]: testbench(top, pair.wiring, run),
+    'files.f': `rtl/${top}.sv\n`,
+    [`${top}.sdc`]: constraints(pair.wiring, request.periods),
+  };
+}
+
+/** The expected values are the model's. A bit is left open where the model leaves it, or the design has yet to start up. */
+function testbench(top: string, { ports, clocks }: Wiring, { stimulus, rtl, model }: PairRun): string {
+  const [inputs, outputs] = [fieldsOf(ports, 'input'), fieldsOf(ports, 'output')];
+  const [inputBits, outputBits] = [Math.max(1, totalWidth(inputs)), totalWidth(outputs)];
+  const joined = (fields: { name: string }[]): string => `{${fields.map(({ name }) => verilogName(name)).join(', ')}}`;
+  const hex = (bits: string): string => `${outputBits}'h${BigInt(`0b${bits}`).toString(16)}`;
+  const steps = stimulus.steps.map((step, index) => {
+    const expected = model.trace[index] ?? '';
+    const care = [...expected].map((bit, at) => (bit !== '-' && /[01]/.test(rtl[index]?.[at] ?? '') ? 1 : 0)).join('');
+    return `    tb_step(${inputBits}'h${step.toString(16)}, ${hex(expected.replaceAll('-', '0'))}, ${hex(care)});`;
+  });
+  const declarations = ports.map(
+    ({ name, direction, width }) =>
+      `  ${direction === 'input' ? 'reg' : 'wire'} ${width > 1 ? `[${width - 1}:0] ` : ''}${verilogName(name)}${clocks.includes(name) ? ' = 0' : ''};`,
+  );
+
+  return `// Self-checking testbench for ${top}. The expected values come from the reference model.
+//   iverilog -g2012 -o sim -f files.f tb/${top}_tb.sv && vvp sim
+\`timescale 1ns/1ps
+module ${top}_tb;
+${declarations.join('\n')}
+  integer tb_steps = 0, tb_errors = 0;
+
+  ${top} tb_design (${ports.map(({ name }) => `.${verilogName(name)}(${verilogName(name)})`).join(', ')});
+
+  task tb_step(input [${inputBits - 1}:0] tb_inputs, input [${outputBits - 1}:0] tb_expected, input [${outputBits - 1}:0] tb_care);
+    begin
+      ${inputs.length > 0 ? `${joined(inputs)} = tb_inputs;` : ''}
+      #100;
+      if ((${joined(outputs)} & tb_care) !== (tb_expected & tb_care)) begin
+        tb_errors = tb_errors + 1;
+        if (tb_errors <= 10) $display("Step %0d: got %b, expected %b in the bits %b", tb_steps, ${joined(outputs)}, tb_expected, tb_care);
+      end
+      tb_steps = tb_steps + 1;
+    end
+  endtask
+
+  initial begin
+    #0;
+${steps.join('\n')}
+    if (tb_errors != 0) $fatal(1, "FAIL: %0d of %0d steps differ", tb_errors, tb_steps);
+    $display("PASS: %0d steps", tb_steps);
+    $finish;
+  end
+endmodule
+`;
+}
+
+function constraints({ clocks }: Wiring, periods: Record<string, number>): string {
+  if (clocks.length === 0) return '# The design has no clock.\n';
+  const lines = clocks.flatMap((name) => [
+    ...(periods[name] ? [] : [`# The spec gives no frequency for ${name}; ${DEFAULT_PERIOD} ns is a placeholder.`]),
+    `create_clock -name ${name} -period ${(periods[name] ?? DEFAULT_PERIOD).toFixed(3)} [get_ports {${name}}]`,
+  ]);
+  if (clocks.length > 1) {
+    lines.push(
+      '# If the clocks are unrelated:',
+      `# set_clock_groups -asynchronous ${clocks.map((name) => `-group {${name}}`).join(' ')}`,
+    );
+  }
+  return `${lines.join('\n')}\n`;
+}

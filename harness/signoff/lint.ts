@@ -1,0 +1,30 @@
+import type { Design } from '../design.js';
+import { firstLines } from '../icarus.js';
+import { withSandbox } from '../sandbox.js';
+import { requireTool } from '../tools.js';
+import { failed, type GateOptions, type GateOutcome, passed, TOOL_SECONDS } from './gates.js';
+
+/** Verilator's usual warnings, and two of its optional ones that point at real faults. Any warning fails. */
+export function lint({ text, top }: Design, { lintWaive }: GateOptions): Promise<GateOutcome> {
+  const warnings = ['-Wwarn-UNDRIVEN', '-Wwarn-BLKSEQ', ...lintWaive.map((name) => `-Wno-${name}`)];
+  const command = [
+    requireTool('verilator'),
+    '--lint-only',
+    '--no-timing',
+    ...warnings,
+    '--top-module',
+    top,
+    'design.sv',
+  ];
+  return withSandbox(async (sandbox) => {
+    sandbox.write('design.sv', `${text}\n`);
+    const { outcome, log } = await sandbox.run(command, { seconds: TOOL_SECONDS });
+    const messages = log
+      .split('\n')
+      .filter((line) => /^%(Warning|Error)/.test(line) && !line.includes('Exiting due to'));
+    if (outcome === 'ok') return passed('No warnings.', { warnings: 0 });
+    return failed(firstLines(messages.join('\n') || log) || `Verilator ended without a result (${outcome}).`, {
+      warnings: messages.length,
+    });
+  });
+}

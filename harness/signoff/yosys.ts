@@ -1,0 +1,20 @@
+import { firstLines } from '../icarus.js';
+import { withSandbox } from '../sandbox.js';
+import { requireTool } from '../tools.js';
+import { TOOL_SECONDS } from './gates.js';
+
+/** Runs a Yosys script beside `files`, and gives the files `wanted` that it wrote, or why it failed. */
+export function runYosys(
+  script: string[],
+  files: Record<string, string>,
+  wanted: string[],
+): Promise<{ outputs: string[] } | { failure: string }> {
+  const command = [requireTool('yosys'), '-q', '-s', 'script.ys'];
+  return withSandbox(async (sandbox) => {
+    for (const [name, text] of Object.entries({ ...files, 'script.ys': script.join('\n') })) sandbox.write(name, text);
+    const { outcome, log } = await sandbox.run(command, { seconds: TOOL_SECONDS });
+    if (outcome === 'ok') return { outputs: wanted.map((name) => sandbox.read(name)) };
+    if (outcome === 'timeout') return { failure: `Yosys did not finish in ${TOOL_SECONDS} s.` };
+    return { failure: firstLines(log.split('\n').slice(-12).join('\n')) || 'Yosys ended without a message.' };
+  });
+}

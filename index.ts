@@ -1,0 +1,63 @@
+import type { CheckResult } from './harness/check.js';
+import type { RunOptions } from './runtime/configuration.js';
+import type { PortList } from './runtime/requests.js';
+import type { ResultRow } from './store/records.js';
+
+// Each function loads what it needs, so that checking a pair does not load Temporal.
+
+export { UsageError } from './harness/errors.js';
+export type { CheckResult, PortList, ResultRow };
+
+export interface CrossVerifyOptions {
+  verilog: string;
+  /** The reference model's source. */
+  model: string;
+  modelLanguage?: 'typescript' | 'python';
+  /** The spec, whose constants join the stimulus. */
+  question?: string;
+  top?: string;
+  clocks?: string[];
+  /** Each is `name`, `name:high` or `name:low`. */
+  resets?: string[];
+  seed?: number;
+  /** Run at least this many random cycles. */
+  numVerifyTests?: number;
+}
+
+/** Cross-checks one design against one model. A fault in either is a result, not an exception. */
+export async function crossVerify(options: CrossVerifyOptions): Promise<CheckResult> {
+  return (await import('./runtime/pair-options.js')).crossVerify(options);
+}
+
+export interface SolveOptions extends Omit<RunOptions, 'samples' | 'workers' | 'solveUnscorable'> {
+  /** The spec. */
+  question: string;
+  ports: PortList;
+  /** Names the result and the run. */
+  taskId?: string;
+  stateDir?: string;
+  temporalAddress?: string;
+  natsUrl?: string;
+  /** Stops the work. The same call resumes it. */
+  signal?: AbortSignal;
+}
+
+/** Solves one problem as a durable run. The same call again gives the stored result, and buys nothing. */
+export async function solve({
+  question,
+  ports,
+  taskId = 'solve',
+  signal,
+  ...options
+}: SolveOptions): Promise<ResultRow> {
+  const { configure, keysOf } = await import('./runtime/configuration.js');
+  const { DEFAULT_STATE_DIR, withStore } = await import('./runtime/open-store.js');
+  const { solveRequest } = await import('./runtime/requests.js');
+  const { onlyRow, runToEnd } = await import('./runtime/complete.js');
+
+  const request = await solveRequest(taskId, question, ports, configure(options));
+  const location = { ...options, stateDir: options.stateDir ?? DEFAULT_STATE_DIR };
+  return withStore(location, async (store) =>
+    onlyRow(await runToEnd(request, { location, store, keys: keysOf(options), replay: options.replay }, signal)),
+  );
+}

@@ -1,0 +1,110 @@
+import { mkdirSync, rmSync } from 'node:fs';
+import { connect, createServer, type AddressInfo } from 'node:net';
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Connection } from '@temporalio/client';
+import { execa } from 'execa';
+import { UsageError } from '../harness/errors.js';
+import { SEARCH_ATTRIBUTES } from '../workflows/plan.js';
+import { ensureServer } from './binaries.js';
+
+export interface DevServer {
+  address: string;
+  uiUrl: string;
+  /** Resolves, with its last words, if the server ends. */
+  exited: Promise<string>;
+  stop(): Promise<void>;
+}
+
+// Standard input closes when our process ends, by kill -9 too, and the watcher then ends the server.
+const WATCHER = 'exec 3<&0; (read _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@" </dev/null';
+const START_MS = 60_000;
+
+export function freePort(): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const server = createServer()
+      .on('error', reject)
+      .listen(0, '127.0.0.1', () => {
+        const { port } = server.address() as AddressInfo;
+        server.close(() => resolve(port));
+      });
+  });
+}
+
+/** Starts Temporal's own development server on loopback, with its Web UI. */
+export async function startDevServer(database: string, say: (line: string) => void): Promise<DevServer> {
+  const program = await ensureServer('temporal', say);
+  mkdirSync(dirname(database), { recursive: true });
+  return start(program, database).catch(() => {
+    // A port was taken meanwhile, or a crash left the database half-made. The store is the record, so it may go.
+    for (const suffix of ['', '-wal', '-shm']) rmSync(database + suffix, { force: true });
+    return start(program, database);
+  });
+}
+
+async function start(program: string, database: string): Promise<DevServer> {
+  const [port, uiPort] = await Promise.all([freePort(), freePort()]);
+  const args = [
+    'server',
+    'start-dev',
+    '--ip',
+    '127.0.0.1',
+    '--port',
+    `${port}`,
+    '--ui-port',
+    `${uiPort}`,
+    '--db-filename',
+    database,
+  ];
+  // These two halve the server's cost.
+  args.push('--sqlite-pragma', 'journal_mode=wal', '--sqlite-pragma', 'synchronous=normal', '--log-level', 'error');
+  for (const name of Object.values(SEARCH_ATTRIBUTES)) args.push('--search-attribute', `${name}=Keyword`);
+
+  // Detached, so that Ctrl-C reaches only us and calls under way can still be recorded. It gets none of our keys.
+  const env = { PATH: process.env.PATH, HOME: dirname(database), TEMPORAL_NOTIFY_ON_NEW_VERSION: 'false' };
+  const child = execa('/bin/sh', ['-c', WATCHER, 'sh', program, ...args], {
+    env,
+    extendEnv: false,
+    detached: true,
+    reject: false,
+    buffer: false,
+    stdout: 'ignore',
+  });
+  let lastWords = '';
+  let running = true;
+  child.stderr.on('data', (chunk: Buffer) => (lastWords = (lastWords + chunk.toString()).slice(-500)));
+  const exited = child.then(() => {
+    running = false;
+    return lastWords.trim();
+  });
+  const stop = async (): Promise<void> => {
+    if (running) child.stdin.end();
+    await exited;
+  };
+
+  const address = `127.0.0.1:${port}`;
+  for (const deadline = Date.now() + START_MS; running && Date.now() < deadline; await sleep(40)) {
+    if ((await isListening(port)) && (await isReady(address)))
+      return { address, uiUrl: `http://127.0.0.1:${uiPort}`, exited, stop };
+  }
+  await stop();
+  throw new UsageError(
+    `Temporal's server (${program}) did not start: ${lastWords.trim() || 'it gave no message'}. Run \`lockstep doctor\`, or use --temporal-address.`,
+  );
+}
+
+const isListening = (port: number): Promise<boolean> =>
+  new Promise((resolve) => {
+    const socket = connect(port, '127.0.0.1', () => resolve(Boolean(socket.destroy()))).on('error', () =>
+      resolve(false),
+    );
+  });
+
+async function isReady(address: string): Promise<boolean> {
+  const connection = Connection.lazy({ address, interceptors: [] });
+  const attributes = await connection.operatorService
+    .listSearchAttributes({ namespace: 'default' })
+    .catch(() => undefined);
+  await connection.close();
+  return Object.values(SEARCH_ATTRIBUTES).every((name) => name in (attributes?.customAttributes ?? {}));
+}

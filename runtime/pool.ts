@@ -1,0 +1,42 @@
+import { availableParallelism } from 'node:os';
+import { Piscina } from 'piscina';
+import type { JobName, RunJob } from '../activities/jobs.js';
+import { UsageError } from '../harness/errors.js';
+import { built } from './package.js';
+
+export type JobOutcome = { result: unknown } | { usageError: string };
+
+export interface SimPool {
+  size: number;
+  run: RunJob;
+  close(): Promise<void>;
+}
+
+/** A thread for each core. Models run on these, so a slow one cannot hold up heartbeats. */
+export function createPool(size = availableParallelism(), onJob?: (name: JobName, seconds: number) => void): SimPool {
+  const piscina = new Piscina({
+    filename: built('runtime/pool-thread.js'),
+    minThreads: size,
+    maxThreads: size,
+    // A thread must keep its event loop while idle, to hear its sandbox's shell.
+    atomics: 'disabled',
+    execArgv: [],
+    resourceLimits: { stackSizeMb: 8 },
+  });
+  const run = async (name: JobName, input: unknown): Promise<unknown> => {
+    const { seconds, ...outcome } = (await piscina.run({ name, input })) as JobOutcome & { seconds: number };
+    onJob?.(name, seconds);
+    if ('usageError' in outcome) throw new UsageError(outcome.usageError);
+    return outcome.result;
+  };
+  return { size, run: run as RunJob, close: () => piscina.destroy() };
+}
+
+export async function withPool<T>(size: number | undefined, work: (pool: SimPool) => Promise<T>): Promise<T> {
+  const pool = createPool(size);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.close();
+  }
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import type { AuditReport } from '../harness/consensus.js';
+import type { Waveform } from '../harness/waveform.js';
+
+// What a design or an audit leaves besides its solves. Their version is that of the run's record.
+
+const Signals = z.array(z.object({ name: z.string(), width: z.int(), values: z.array(z.string()) }));
+export const StoredWaveform = z.object({
+  port: z.string(),
+  firstStep: z.int(),
+  clocks: z.array(z.string()),
+  inputs: Signals,
+  rtl: Signals,
+  model: Signals,
+}) satisfies z.ZodType<Waveform>;
+
+/** What a design is waiting to hear. */
+export const Question = z.object({
+  key: z.string(),
+  /** `choice` sets two behaviours side by side: A is the waveform's `rtl`, and B its `model`. */
+  kind: z.enum(['approval', 'clarification', 'choice']),
+  /** Markdown. */
+  text: z.string(),
+  waveform: StoredWaveform.optional(),
+});
+export type Question = z.infer<typeof Question>;
+
+export const Decision = z.object({
+  action: z.enum(['approve', 'reject', 'answer']),
+  text: z.string().max(20_000).optional(),
+});
+export type Decision = z.infer<typeof Decision>;
+
+export const Handover = z.object({
+  /** The design agrees with its model, and no gate failed. */
+  ready: z.boolean(),
+  files: z.record(z.string().regex(/^[\w-][\w.-]*(\/[\w-][\w.-]*)*$/), z.string()),
+});
+export type Handover = z.infer<typeof Handover>;
+
+export const Audit = z.object({
+  status: z.enum(['agree', 'mismatch', 'inconclusive']),
+  models: z.object({ written: z.int(), usable: z.int(), agreeing: z.int() }),
+  findings: z.array(z.object({ message: z.string(), votes: z.int(), waveform: StoredWaveform })),
+}) satisfies z.ZodType<AuditReport>;

@@ -1,0 +1,61 @@
+import {
+  ApplicationFailure,
+  CancellationScope,
+  isCancellation,
+  proxyActivities,
+  proxyLocalActivities,
+  rootCause,
+} from '@temporalio/workflow';
+import type { RUN_STOPPED } from '../activities/context.js';
+import type { LedgerActivities } from '../activities/ledger.js';
+import type { LlmActivities } from '../activities/llm.js';
+import type { SimActivities } from '../activities/sim.js';
+import { type Plan, queueName } from './plan.js';
+
+const STOPPED: typeof RUN_STOPPED = 'RunStopped';
+
+/** Calls have their own deadlines. It is the heartbeat that notices a dead worker. */
+const SUPERVISED = { startToCloseTimeout: '2 days', heartbeatTimeout: '15 seconds' } as const;
+
+export const llmOf = <Activities = LlmActivities>({ queues, maxRetries }: Plan) =>
+  proxyActivities<Activities>({
+    ...SUPERVISED,
+    taskQueue: queueName(queues, 'llm'),
+    retry: { maximumAttempts: maxRetries + 1, maximumInterval: '30 seconds' },
+  });
+
+export const simOf = <Activities = SimActivities>({ queues }: Plan) =>
+  proxyActivities<Activities>({
+    ...SUPERVISED,
+    taskQueue: queueName(queues, 'sim'),
+    retry: { maximumAttempts: 8, maximumInterval: '15 seconds' },
+  });
+
+export const ledgerOf = <Activities = LedgerActivities>() =>
+  proxyLocalActivities<Activities>({
+    startToCloseTimeout: '5 minutes',
+    retry: { maximumAttempts: 20, maximumInterval: '10 seconds' },
+  });
+
+/** Whether a failure ends the whole run, as a bad key does, or only one solve. */
+export function endsRun(error: unknown): boolean {
+  if (isCancellation(error)) return true;
+  return (
+    error instanceof Error && ((error instanceof ApplicationFailure && error.type === STOPPED) || endsRun(error.cause))
+  );
+}
+
+export const causeOf = (error: unknown): string => rootCause(error) ?? String(error);
+
+/** Runs a run's work, and if that fails or is cancelled, says so in its record. */
+export async function recordingFailure<T>({ run }: Plan, work: () => Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    const { closeRun } = ledgerOf();
+    await CancellationScope.nonCancellable(() =>
+      isCancellation(error) ? closeRun(run, 'cancelled') : closeRun(run, 'stopped', causeOf(error)),
+    );
+    throw error;
+  }
+}

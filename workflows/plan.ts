@@ -1,0 +1,23 @@
+import type { RunRef } from '../activities/context.js';
+
+/** What every workflow of a run is started with. It holds no key, address, prompt or source. */
+export interface Plan {
+  run: RunRef;
+  /** The start of the three task queues' names. */
+  queues: string;
+  n: number;
+  maxTurns: number;
+  earlyStop: boolean;
+  maxRetries: number;
+  /** Whether the namespace has our search attributes. */
+  searchable: boolean;
+}
+
+export type Role = 'workflow' | 'llm' | 'sim';
+
+export const queueName = (queues: string, role: Role): string => `${queues}-${role}`;
+
+/** Sent when a decision has been stored. */
+export const DECIDED_SIGNAL = 'decided';
+
+export const SEARCH_ATTRIBUTES = { run: 'LockstepRun', task: 'LockstepTask' };

@@ -1,0 +1,132 @@
+// The rules that choose among candidates, as pure functions.
+
+/** One distinct source, with how it stood on the last screen. */
+export interface Candidate {
+  id: string;
+  /** How many replies gave it. */
+  votes: number;
+  /** Those of them that were written without sight of the other side's behaviour. */
+  unswayedVotes: number;
+  turn: number;
+  /** Equal for candidates that behave alike. One with a fault has none. */
+  cluster?: string;
+  fault?: string;
+  builds: boolean;
+  /** The share of its outputs that is unknown or unspecified. */
+  vague: number;
+}
+
+export interface Field {
+  designs: Candidate[];
+  models: Candidate[];
+  /** Designs by models: 1 if they agree, less the more they differ, -1 if one has a fault. */
+  rates: number[][];
+}
+
+export interface Pair {
+  design: Candidate;
+  model: Candidate;
+  rate: number;
+  /** The votes of all designs that agree with this model, and of all models that agree with this design. */
+  designSupport: number;
+  modelSupport: number;
+}
+
+const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+export const votesOf = (candidates: Candidate[]): number => sum(candidates.map(({ votes }) => votes));
+
+/** The item whose key is greatest, comparing entry by entry. The earliest wins a tie. */
+function best<T>(items: T[], keyOf: (item: T) => number[]): T | undefined {
+  let winner: { item: T; key: number[] } | undefined;
+  for (const item of items) {
+    const key = keyOf(item);
+    const lead =
+      key.map((value, index) => value - (winner?.key[index] ?? 0)).find((difference) => difference !== 0) ?? 0;
+    if (!winner || lead > 0) winner = { item, key };
+  }
+  return winner?.item;
+}
+
+/** Largest first. */
+export function clustersOf(candidates: Candidate[]): Candidate[][] {
+  const clusters = new Map<string, Candidate[]>();
+  for (const candidate of candidates) {
+    if (candidate.cluster) clusters.set(candidate.cluster, [...(clusters.get(candidate.cluster) ?? []), candidate]);
+  }
+  return [...clusters.values()].sort((a, b) => votesOf(b) - votesOf(a));
+}
+
+export const largestCluster = (candidates: Candidate[]): number => votesOf(clustersOf(candidates)[0] ?? []);
+
+function pairsOf({ designs, models, rates }: Field): Pair[] {
+  const agrees = (design: number, model: number): boolean =>
+    rates[design]?.[model] === 1 && !designs[design]?.fault && !models[model]?.fault;
+  const designSupport = models.map((_, model) => votesOf(designs.filter((_, design) => agrees(design, model))));
+  const modelSupport = designs.map((_, design) => votesOf(models.filter((_, model) => agrees(design, model))));
+  return designs
+    .flatMap((design, row) =>
+      models.map((model, column) => ({
+        design,
+        model,
+        rate: rates[row]?.[column] ?? -1,
+        designSupport: designSupport[column] ?? 0,
+        modelSupport: modelSupport[row] ?? 0,
+      })),
+    )
+    .filter(({ design, model, rate }) => rate >= 0 && !design.fault && !model.fault);
+}
+
+/** The agreeing pair with the most support on both sides; then the model that says most, and the design that knows most. */
+export function bestAgreement(field: Field): Pair | undefined {
+  const agreeing = pairsOf(field).filter(({ rate }) => rate === 1);
+  return best(agreeing, ({ design, model, designSupport, modelSupport }) => [
+    designSupport * modelSupport,
+    -model.vague,
+    -design.vague,
+    design.votes,
+  ]);
+}
+
+/** Whether a larger group on either side behaves otherwise, and nothing on the other side outweighs it. */
+export function isOutvoted({ designSupport, modelSupport }: Pair, { designs, models }: Field): boolean {
+  const [designRivals, modelRivals] = [largestCluster(designs) > designSupport, largestCluster(models) > modelSupport];
+  return (designRivals && (modelRivals || modelSupport === 1)) || (modelRivals && designSupport === 1);
+}
+
+/** Two designs that stand for well-supported readings of the spec, if there are two that no model reconciles. */
+export function rivalReadings({ designs, models, rates }: Field): [Candidate, Candidate] | undefined {
+  const readings = clustersOf(designs).map((members) => {
+    const backers = models.filter((_, column) =>
+      members.some((design) => rates[designs.indexOf(design)]?.[column] === 1),
+    );
+    return {
+      design: members[0] as Candidate,
+      backers,
+      support: sum([...members, ...backers].map(({ unswayedVotes }) => unswayedVotes)),
+    };
+  });
+  const [first, ...others] = readings.sort((a, b) => b.support - a.support);
+  const rival = others.find(({ backers }) => !backers.some((model) => first?.backers.includes(model)));
+  return first && rival && rival.support >= 2 && rival.support * 2 >= first.support
+    ? [first.design, rival.design]
+    : undefined;
+}
+
+/** The base of the next turn. All turns' candidates take part, so a turn that does worse never becomes the base. */
+export const closestPair = (field: Field): Pair | undefined =>
+  best(pairsOf(field), ({ rate, design, model }) => [rate, design.votes + model.votes]);
+
+/**
+ * The answer when nothing agrees: the largest cluster of designs. Votes cast after seeing the models' behaviour only
+ * break ties, so that a poor checker cannot drag a good designer below its own single call.
+ */
+export function majority({ designs, rates }: Field): Candidate | undefined {
+  const closeness = (design: Candidate): number => Math.max(-1, ...(rates[designs.indexOf(design)] ?? []));
+  const cluster = best(clustersOf(designs), (members) => [
+    sum(members.map(({ unswayedVotes }) => unswayedVotes)),
+    votesOf(members),
+    Math.max(...members.map(closeness)),
+  ]);
+  if (cluster) return best(cluster, ({ vague, votes }) => [-vague, votes]);
+  return best(designs, ({ builds, votes }) => [Number(builds), votes]);
+}
