@@ -14,6 +14,8 @@ import type { OpenRun } from './context.js';
 /** Tells a replay server which recorded reply is wanted. */
 export const SLOT_HEADER = 'x-lockstep-slot';
 
+const BOOKING_MS = 200;
+
 export interface BuyerDependencies {
   backend: Backend;
   keyFor: (side: Side, endpoint: Endpoint) => string | undefined;
@@ -36,7 +38,6 @@ export class Buyer {
   private readonly rateClaims = pLimit(1);
   private readonly underWay = new Map<string, Promise<Reply>>();
   private own: Spend = sumSpend([]);
-  private booked: Spend | undefined;
   private others: { at: number; spend: Promise<Spend> } | undefined;
   private stop: ProviderError | undefined;
 
@@ -107,18 +108,18 @@ export class Buyer {
       ...completion,
       usage,
     });
-    await this.book(side, usage);
+    this.book(side, usage);
     return reply;
   }
 
-  private async book(side: Side, usage: Usage): Promise<void> {
+  /** The running total is written a few times a second at most. Results carry exact counts of their own. */
+  private book(side: Side, usage: Usage): void {
     this.dependencies.onUsage?.(side, usage);
     this.own = { ...this.own, [side]: sumUsage([this.own[side], usage]) };
-    // Replies that arrive together share one write.
-    await this.bookkeeping(async () => {
-      const spend = this.own;
-      if (this.booked !== spend) await this.run.store.write(`spend/${this.account}`, spend);
-      this.booked = spend;
+    if (this.bookkeeping.pendingCount > 0) return;
+    void this.bookkeeping(async () => {
+      await this.run.store.write(`spend/${this.account}`, this.own).catch(() => {});
+      await sleep(BOOKING_MS);
     });
   }
 

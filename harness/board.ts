@@ -66,7 +66,7 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
   const loaded: Outcome<Design>[] = [];
   let { ports } = arena;
   for (const source of request.designs) {
-    const outcome = await memo.of(['load', source, ports], () => loadDesign(source, { ...arena, ports }));
+    const outcome = await memo.of(['load', source, ports], () => loadOnce(source, { ...arena, ports }, memo));
     if ('value' in outcome) ports ??= outcome.value.ports;
     loaded.push(outcome);
   }
@@ -114,6 +114,16 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
   return board;
 }
 
+/** Many replies differ only in comments and layout. Once one of them has compiled, it stands for the rest. */
+async function loadOnce(source: string, arena: Arena, memo: Memo): Promise<Design> {
+  const tokens = vetDesign(source, arena).match(
+    /"(?:[^"\\]|\\.)*"|\\\S+|`.*|[\w$'.?]+|[,;[\]{}]|[^\s\w$'.?,;[\]{}"\\`]+|\S/g,
+  );
+  const key = ['tokens', tokens, arena.ports];
+  const twin = memo.get<Design>(key);
+  return twin && 'value' in twin ? twin.value : memo.set(key, { value: await loadDesign(source, arena) }).value;
+}
+
 /** Gives a candidate's trace on stimulus number `index`, running it the first time. */
 type Runner = (index: number) => Promise<Outcome<Trace>>;
 
@@ -152,13 +162,21 @@ class Memo {
 
   constructor(private readonly known: Record<string, string>) {}
 
-  async of<T>(parts: unknown[], work: () => Promise<T>): Promise<Outcome<T>> {
+  get<T>(parts: unknown[]): Outcome<T> | undefined {
     const key = digest(parts);
     const packed = this.known[key] ?? this.learned[key];
-    if (packed) return JSON.parse(inflateRawSync(Buffer.from(packed, 'base64')).toString()) as Outcome<T>;
-    const value = await attempt(work);
-    const outcome = value instanceof CandidateError ? { fault: value.message } : { value };
-    this.learned[key] = deflateRawSync(JSON.stringify(outcome), { level: 1 }).toString('base64');
+    return packed ? (JSON.parse(inflateRawSync(Buffer.from(packed, 'base64')).toString()) as Outcome<T>) : undefined;
+  }
+
+  set<Kept extends Outcome<unknown>>(parts: unknown[], outcome: Kept): Kept {
+    this.learned[digest(parts)] = deflateRawSync(JSON.stringify(outcome), { level: 1 }).toString('base64');
     return outcome;
+  }
+
+  async of<T>(parts: unknown[], work: () => Promise<T>): Promise<Outcome<T>> {
+    const known = this.get<T>(parts);
+    if (known) return known;
+    const value = await attempt(work);
+    return this.set(parts, value instanceof CandidateError ? { fault: value.message } : { value });
   }
 }

@@ -18,6 +18,8 @@ export interface DevServer {
 
 // Standard input closes when our process ends, by kill -9 too, and the watcher then ends the server.
 const WATCHER = 'exec 3<&0; (read _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@" </dev/null';
+// Collecting garbage less often saves the server a good part of its CPU time.
+const GO_MEMORY = { GOGC: '300', GOMEMLIMIT: '300MiB' };
 const START_MS = 60_000;
 
 export function freePort(): Promise<number> {
@@ -61,7 +63,7 @@ async function start(program: string, database: string): Promise<DevServer> {
   for (const name of Object.values(SEARCH_ATTRIBUTES)) args.push('--search-attribute', `${name}=Keyword`);
 
   // Detached, so that Ctrl-C reaches only us and calls under way can still be recorded. It gets none of our keys.
-  const env = { PATH: process.env.PATH, HOME: dirname(database), TEMPORAL_NOTIFY_ON_NEW_VERSION: 'false' };
+  const env = { PATH: process.env.PATH, HOME: dirname(database), ...GO_MEMORY };
   const child = execa('/bin/sh', ['-c', WATCHER, 'sh', program, ...args], {
     env,
     extendEnv: false,

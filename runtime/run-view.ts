@@ -2,7 +2,7 @@ import { summarize, type Summary } from '../benchmarks/summary.js';
 import { Decision, Question } from '../store/design-records.js';
 import type { RunEvent, RunRecord, Spend } from '../store/records.js';
 import { type RunStore, Tally } from '../store/store.js';
-import { costOf, tokensOf } from '../store/usage.js';
+import { costOf, sumSpend, tokensOf } from '../store/usage.js';
 import { hasOwner } from './owner.js';
 
 /** A run as the terminal, the dashboard and the reports show it. */
@@ -35,11 +35,15 @@ export async function pendingQuestion(run: RunStore): Promise<Question | undefin
 /** The events that it reads on the way are added to `fresh`. */
 export async function viewRun(run: RunStore, tally = new Tally(run), fresh: RunEvent[] = []): Promise<RunView> {
   const record = await liveRecord(run);
-  const [spend, events] = await Promise.all([run.spend(), tally.refresh()]);
+  const [booked, events] = await Promise.all([run.spend(), tally.refresh()]);
   for (const event of events) fresh.push(event);
   const { suite, settings, limits, kind, status } = record;
   const isBenchmark = kind === 'benchmark';
-  const summary = summarize(suite.taskIds, isBenchmark ? tally.outcomes : [], settings.samples);
+  const { outcomes } = tally;
+  // The running totals also cover solves under way, but a worker that was killed may not have written its last.
+  const recorded = sumSpend(outcomes.map(({ usage }) => usage));
+  const spend = tokensOf(recorded) > tokensOf(booked) ? recorded : booked;
+  const summary = summarize(suite.taskIds, isBenchmark ? outcomes : [], settings.samples);
   const total = suite.taskIds.length * settings.samples;
   return {
     record,

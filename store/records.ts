@@ -146,6 +146,7 @@ export const SolveOutcome = z.object({
   baseline_verdict: StoredVerdict.nullable(),
   turn_verdicts: z.array(StoredVerdict.nullable()),
   causes: z.record(z.string(), z.number()),
+  usage: Spend,
   scored_by: z.enum(['testbench', 'reference-check']).nullable(),
 });
 export type SolveOutcome = z.infer<typeof SolveOutcome>;
@@ -159,7 +160,7 @@ export const ResultRow = z.object({
   best_turn: z.int(),
   turns_used: z.int(),
   turn_logs: z.array(TurnLog),
-  ...SolveOutcome.omit({ task_id: true, matched: true, turns_used: true }).shape,
+  ...SolveOutcome.omit({ task_id: true, matched: true, turns_used: true, usage: true }).shape,
   reference_model: z.string(),
   detail: z.string().optional(),
   error: z.string().optional(),

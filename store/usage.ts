@@ -1,11 +1,14 @@
 import type { Limits, Price, Spend, Usage } from './records.js';
 
-const NOTHING: Usage = { replies: 0, input_tokens: 0, output_tokens: 0, cached_tokens: 0, reasoning_tokens: 0 };
-
 export function sumUsage(parts: Usage[]): Usage {
-  const total = { ...NOTHING };
-  for (const part of parts) for (const name of Object.keys(NOTHING) as (keyof Usage)[]) total[name] += part[name];
-  return total;
+  const sum = (name: keyof Usage): number => parts.reduce((total, part) => total + part[name], 0);
+  return {
+    replies: sum('replies'),
+    input_tokens: sum('input_tokens'),
+    output_tokens: sum('output_tokens'),
+    cached_tokens: sum('cached_tokens'),
+    reasoning_tokens: sum('reasoning_tokens'),
+  };
 }
 
 export const sumSpend = (parts: Spend[]): Spend => ({

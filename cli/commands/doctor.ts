@@ -4,7 +4,7 @@ import { bubblewrapWorks } from '../../harness/bubblewrap.js';
 import { findOnPath, installCommand, type Tool, toolVersion, versionOf } from '../../harness/tools.js';
 import { findServer, type Server } from '../../runtime/binaries.js';
 import { withExample } from '../options.js';
-import { print, table } from '../terminal.js';
+import { print, printJson, table } from '../terminal.js';
 
 const ALWAYS = 'every run';
 const USES: [Tool, string][] = [
@@ -20,9 +20,12 @@ const USES: [Tool, string][] = [
 
 export function register(program: Command): void {
   withExample(
-    program.command('doctor').description('list each tool with its version, or how to get it'),
+    program
+      .command('doctor')
+      .description('list each tool with its version, or how to get it')
+      .option('--json', 'print it as JSON'),
     'lockstep doctor',
-  ).action(async () => {
+  ).action(async ({ json }: { json?: boolean }) => {
     const tool = async ([name, use]: [Tool, string]) => {
       const blocked =
         name === 'bwrap' && findOnPath(name) && !bubblewrapWorks()
@@ -51,7 +54,8 @@ export function register(program: Command): void {
         hasCocotb() ? cocotbHome() : 'lockstep setup cocotb',
       ],
     ]);
-    print(table(rows, ['tool', 'version', 'needed for', 'where it is, or how to get it']));
+    if (json) printJson(rows.map(([tool, version, neededFor, where]) => ({ tool, version, neededFor, where })));
+    else print(table(rows, ['tool', 'version', 'needed for', 'where it is, or how to get it']));
     process.exitCode = rows.some(([, version, use]) => version === 'missing' && use === ALWAYS) ? 2 : 0;
   });
 }

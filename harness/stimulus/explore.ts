@@ -19,6 +19,7 @@ export interface Exploration {
 }
 
 const ROUND_BEATS = 600;
+const NARROW_BITS = 128;
 const MAX_ROUNDS = 16;
 const PATIENCE = 2;
 
@@ -41,15 +42,16 @@ export async function* explore({
   const everyValue = generator.exhaustive();
   if (everyValue.length > 0) yield everyValue;
 
+  // A step of a wide design costs more on both sides, and compares more bits.
+  const scale = Math.max(0.2, Math.min(1, NARROW_BITS / totalWidth(wiring.ports)));
+  const roundBeats = Math.ceil((generator.clocked ? scale : 2 * Math.max(scale, 0.5)) * ROUND_BEATS);
   let beatCount = 0;
   let barren = 0;
   for (let round = 0; beatCount < minBeats || (barren < PATIENCE && round < MAX_ROUNDS); round++) {
     // A bigger round when many are asked for, so that starting the simulator stays a small part.
-    const size = generator.fit(
-      Math.max(generator.clocked ? ROUND_BEATS : 2 * ROUND_BEATS, Math.min(minBeats - beatCount, 20_000)),
-    );
+    const size = generator.fit(Math.max(roundBeats, Math.min(minBeats - beatCount, 20_000)));
     const beats = generator.traffic(size, generator.clocked ? (round % 2 ? 150 : 45) : 12);
-    if (generator.clocked && round > 0) beats.push(...excursions(generator, novelty, generator.fit(ROUND_BEATS / 2)));
+    if (generator.clocked && round > 0) beats.push(...excursions(generator, novelty, generator.fit(roundBeats / 2)));
     const { states } = yield beats;
     beatCount += size;
     barren = novelty.observe(beats, states, isReset) ? 0 : barren + 1;
