@@ -7,6 +7,7 @@ import { compile } from './icarus.js';
 import { loadModel } from './model/load.js';
 import type { ModelLanguage } from './model/model.js';
 import type { Wiring } from './ports.js';
+import { resetStyleFault } from './reset-style.js';
 import { type Beat, decodeBeats, type Stimulus, toStimulus } from './stimulus/beats.js';
 import { constantsIn } from './stimulus/constants.js';
 import { Generator } from './stimulus/generator.js';
@@ -87,11 +88,12 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
     return (index) => (traces[index] ??= memo.of([source, stimulusKeys[index]], () => run(stimuli[index] as Stimulus)));
   };
 
-  const designs = loaded.map((outcome): Runner =>
-    'fault' in outcome
-      ? async () => outcome
-      : runner(outcome.value.text, ({ steps }) => simulate(outcome.value, wiring?.clocks ?? [], steps)),
-  );
+  const designs = loaded.map((outcome): Runner => {
+    if ('fault' in outcome || !wiring) return async () => ({ fault: 'fault' in outcome ? outcome.fault : '' });
+    const design = outcome.value;
+    const fault = timing === 'cycle' && resetStyleFault(arena.question, design, wiring);
+    return fault ? async () => ({ fault }) : runner(design.text, ({ steps }) => simulate(design, wiring.clocks, steps));
+  });
   const models = request.models.map((source): Runner =>
     wiring
       ? runner(source, async (stimulus) => (await loadModel(source, arena.language).run(wiring, stimulus)).trace)
@@ -104,7 +106,7 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
   for (const [index, design] of designs.entries()) {
     const standing = standingOf(await design(0), skip);
     const source = request.designs[index] ?? '';
-    if (standing.fault && /^The port /.test(standing.fault))
+    if (standing.fault && /^The (port|specification) /.test(standing.fault))
       standing.builds = 'value' in (await memo.of(['builds', source], () => builds(source, arena)));
     board.designs.push(standing);
     const row: number[] = [];

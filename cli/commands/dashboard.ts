@@ -10,8 +10,17 @@ export function register(program: Command): void {
   const command = program
     .command('dashboard')
     .description('serve the web page and the HTTP API over the store')
-    .option('--port <port>', 'the port; 0 takes any free one', atLeast(0, 65_535), 8780)
-    .option('--host <address>', 'the address to listen on; any but loopback needs --token', '127.0.0.1')
+    .addOption(
+      new Option('--port <port>', 'the port; 0 takes any free one')
+        .argParser(atLeast(0, 65_535))
+        .default(8780)
+        .env('LOCKSTEP_DASHBOARD_PORT'),
+    )
+    .addOption(
+      new Option('--host <address>', 'the address to listen on; any but loopback needs --token')
+        .default('127.0.0.1')
+        .env('LOCKSTEP_DASHBOARD_HOST'),
+    )
     .addOption(new Option('--token <secret>', 'require this of every caller').env('LOCKSTEP_DASHBOARD_TOKEN'))
     .option(
       '--suite <path>',

@@ -1,0 +1,53 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { onEnd } from './files.js';
+import { adderDesign, adderModel, fence } from './problems.js';
+
+/** The right answer to an "add k" problem, from whichever agent is asking. */
+export const rightAnswer = ({ agent, k }) => fence(agent === 'design' ? adderDesign(k) : adderModel(k));
+
+/**
+ * An LLM endpoint on loopback. `respond` gives a reply's text, or `{ status, body, headers }` for anything else.
+ * Every request is kept in `requests`.
+ */
+export async function llmServer(respond = rightAnswer) {
+  const requests = [];
+  const server = createServer(async (incoming, response) => {
+    const body = JSON.parse(await text(incoming));
+    const prompt = body.messages[0].content;
+    const request = {
+      number: requests.length + 1,
+      at: Date.now(),
+      url: incoming.url,
+      headers: incoming.headers,
+      body,
+      prompt,
+      agent: prompt.startsWith('Analyse') ? 'analysis' : /^.*reference model/.test(prompt) ? 'model' : 'design',
+      isRepair: prompt.includes('Your earlier answer'),
+      k: Number(/Add (\d+) to a/.exec(prompt)?.[1]),
+      response,
+    };
+    requests.push(request);
+    const answer = await respond(request);
+    if (answer === undefined) return;
+    const usage = { prompt_tokens: 100, completion_tokens: 10 };
+    const full =
+      typeof answer === 'string'
+        ? { body: { choices: [{ message: { content: answer }, finish_reason: 'stop' }], usage } }
+        : answer;
+    request.status = full.status ?? 200;
+    response
+      .writeHead(request.status, { 'content-type': 'application/json', ...full.headers })
+      .end(JSON.stringify(full.body));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onEnd(() => server.close().closeAllConnections());
+  return { url: `http://127.0.0.1:${server.address().port}/v1`, requests };
+}
+
+export const refusal = (status, message, more = {}, headers = {}) => ({
+  status,
+  headers,
+  body: { error: { message, ...more } },
+});

@@ -1,0 +1,95 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { bestAgreement, closestPair, isOutvoted, majority, rivalReadings } from '../../workflows/selection.js';
+import { nextWave } from '../../workflows/waves.js';
+
+const candidate = (id, votes = 1, more = {}) => ({
+  id,
+  votes,
+  unswayedVotes: votes,
+  turn: 0,
+  cluster: id,
+  builds: true,
+  vague: 0,
+  ...more,
+});
+const idsOf = (pair) => [pair.design.id, pair.model.id];
+
+it('the agreeing pair with most support on both sides wins, whatever its place', () => {
+  const field = {
+    designs: [candidate('a', 3), candidate('b'), candidate('c')],
+    models: [candidate('m'), candidate('n', 2)],
+    rates: [
+      [1, 0],
+      [0, 1],
+      [0, 1],
+    ],
+  };
+  expect(idsOf(bestAgreement(field))).toEqual(['b', 'n']);
+  expect(rivalReadings(field).map(({ id }) => id)).toEqual(['a', 'b']);
+});
+
+it('a model that says more is preferred, and one pair against a majority is not enough', () => {
+  const field = {
+    designs: [candidate('a'), candidate('b', 4)],
+    models: [candidate('m', 1, { vague: 0.9 }), candidate('n')],
+    rates: [
+      [1, 1],
+      [0, 0],
+    ],
+  };
+  expect(idsOf(bestAgreement(field))).toEqual(['a', 'n']);
+  const lone = { ...field, models: [candidate('n')], rates: [[1], [0]] };
+  expect(isOutvoted(bestAgreement(lone), lone)).toBe(true);
+});
+
+it('a later turn that does worse, or no better, does not become the base', () => {
+  const designs = [candidate('early'), candidate('same', 1, { turn: 1 }), candidate('worse', 9, { turn: 1 })];
+  expect(closestPair({ designs, models: [candidate('m')], rates: [[0.8], [0.8], [0.7]] }).design.id).toBe('early');
+});
+
+it('with no agreement the largest cluster answers, and a checker cannot sway it', () => {
+  const designs = [
+    candidate('a'),
+    candidate('b', 1, { cluster: 'x' }),
+    candidate('c', 1, { cluster: 'x' }),
+    candidate('swayed', 9, { unswayedVotes: 0 }),
+  ];
+  expect(majority({ designs, models: [], rates: [] }).id).toBe('b');
+  const broken = [candidate('a', 5, { cluster: undefined, builds: false }), candidate('b', 1, { cluster: undefined })];
+  expect(majority({ designs: broken, models: [], rates: [] }).id).toBe('b');
+});
+
+it('waves go to the side in doubt', () => {
+  const stock = (votes) => {
+    const sampled = votes.reduce((sum, each) => sum + each, 0);
+    return { candidates: votes.map((each, k) => candidate(`${k}`, each)), sampled, bought: sampled, allowed: 10 };
+  };
+  expect(nextWave({ design: stock([]), model: stock([]) }, 1)).toEqual({ design: 1, model: 1 });
+  expect(nextWave({ design: stock([1, 1]), model: stock([2]) }, 1)).toEqual({ design: 4, model: 0 });
+  expect(nextWave({ design: stock([3]), model: stock([1, 1]) }, 1)).toEqual({ design: 0, model: 4 });
+  expect(nextWave({ design: stock([8]), model: stock([8]) }, 1)).toBeUndefined();
+});
+
+it('a turn always ends, and never buys more than N of a side', () => {
+  fc.assert(
+    fc.property(
+      fc.integer({ min: 1, max: 20 }),
+      fc.integer({ min: 1, max: 20 }),
+      fc.infiniteStream(fc.nat(3)),
+      (allowed, opening, behaviours) => {
+        const stocks = {
+          design: { candidates: [], sampled: 0, bought: 0, allowed },
+          model: { candidates: [], sampled: 0, bought: 0, allowed },
+        };
+        for (let wave; (wave = nextWave(stocks, opening));) {
+          for (const [side, stock] of Object.entries(stocks)) {
+            for (let k = 0; k < wave[side]; k++) stock.candidates.push(candidate(`${behaviours.next().value}`));
+            stock.bought = stock.sampled += wave[side];
+            expect(stock.bought).toBeLessThanOrEqual(allowed);
+          }
+        }
+      },
+    ),
+  );
+});
