@@ -1,30 +1,17 @@
-import { z } from 'zod';
 import { Analysis, analysisPrompt, parseAnalysis } from '../agents/analysis.js';
 import { feedbackOn } from '../agents/feedback.js';
 import { Problem } from '../benchmarks/problem.js';
 import { digest } from '../harness/digest.js';
 import { UsageError } from '../harness/errors.js';
-import { GateOptions } from '../harness/signoff/gates.js';
 import type { SignoffReport } from '../harness/signoff/signoff.js';
 import { Decision, type Handover, Question, StoredWaveform } from '../store/design-records.js';
 import type { RunStore } from '../store/store.js';
 import type { RunContext, RunRef, SolveRef } from './context.js';
+import { AuditOptions, DesignOptions } from './design-options.js';
 import { choiceText, clarification, openQuestions, reportDocument, requirementsDocument } from './documents.js';
 import type { RunJob } from './jobs.js';
 import type { Buy } from './llm.js';
 import { once, reproducers } from './sim.js';
-
-/** The `options` of a design's record. */
-export const DesignOptions = z.object({
-  yes: z.boolean().default(false),
-  maxAmbiguity: z.number().min(0).max(1).default(0.5),
-  maxRepairs: z.int().min(0).max(20).default(3),
-  gates: GateOptions.prefault({}),
-});
-export type DesignOptions = z.infer<typeof DesignOptions>;
-
-/** The `options` of an audit's record. The design is kept out of the problem, where agents could be shown it. */
-export const AuditOptions = z.object({ verilog: z.string() });
 
 const ANALYSIS_TRIES = 3;
 const analysisOf = (store: RunStore, revision: number): Promise<Analysis> =>

@@ -42,7 +42,8 @@ export async function startDashboard(setup: DashboardSetup, host: string, port: 
     .use(
       bodyLimit({
         maxSize: MAX_BODY_BYTES,
-        onError: (context) => context.json({ error: 'The body is over the limit of 1 MiB.' }, 413),
+        onError: (context) =>
+          context.json({ error: 'The body is over the limit of 1 MiB.' }, 413, { connection: 'close' }),
       }),
     )
     .get('/', (context) =>

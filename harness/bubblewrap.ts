@@ -37,7 +37,7 @@ function probe(): string[] {
     // A read-only home has nothing there to show.
   }
   const visible = [...SYSTEM, ...toolFolders(), shared].filter(existsSync);
-  const args = ['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL', '--dev', '/dev'];
+  const args = ['--unshare-all', '--die-with-parent', '--cap-drop', 'ALL', '--dev', '/dev', '--proc', '/proc'];
   args.push(...visible.flatMap((path) => ['--ro-bind', path, path]));
   // Containers often ship bwrap and forbid the namespaces that it needs.
   const { failed } = execaSync(bwrap, [...args, '/bin/sh', '-c', ':'], { reject: false, cwd: tmpdir() });

@@ -153,7 +153,7 @@ function doubtAbout({ model, wiring }: Pair, comparison: Comparison): string | u
   const silent = comparison.neverCompared();
   if (
     wiring.clocks.length === 0 &&
-    /^\s*(?:public\s+)?(?:pos|neg)edge\s*\([^)]*\)[^{;]*\{\s*[^\s}/]/m.test(model.source)
+    /\b(?:pos|neg)edge\s*\([^)]*\)\s*(?::\s*\w+\s*)?\{(?!(?:\s|\/\/.*\n|\/\*[^*]*\*\/)*\})/.test(model.source)
   ) {
     return 'The model acts on clock edges, but no input was recognised as a clock. Name it with --clock, or keep all logic in outputs().';
   }

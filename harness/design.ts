@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from './digest.js';
 import { attempt, CandidateError, UsageError } from './errors.js';
-import { compile, type Compiled, simulateCommand } from './icarus.js';
+import { compile, simulateCommand } from './icarus.js';
 import { runSeconds } from './limits.js';
 import { checkPorts, fieldsOf, type Port, portDifferences, totalWidth, verilogName } from './ports.js';
 import { withSandbox } from './sandbox.js';
@@ -37,7 +37,7 @@ export async function loadDesign(source: string, options: DesignOptions = {}): P
   // With the ports known, the one compile that the simulation needs anyway also elaborates the design.
   const benched = wanted && (await attempt(() => compileBench({ text, top, ports: wanted }, namedClocks(wanted))));
   if (benched instanceof CandidateError && !/^bench\.sv.*error/m.test(benched.message)) throw benched;
-  const { vvp } = !benched || benched instanceof CandidateError ? await compile({ 'design.sv': text }, top) : benched;
+  const vvp = typeof benched === 'string' ? benched : (await compile({ 'design.sv': text }, top)).vvp;
 
   const ports = readPorts(vvp, top);
   const differences = wanted ? portDifferences(wanted, ports) : [];
@@ -59,10 +59,7 @@ export async function loadNamedDesign(source: string, options: DesignOptions): P
 
 /** Runs a design from power-up over packed input values. */
 export async function simulate(design: Design, clocks: string[], steps: bigint[]): Promise<Trace> {
-  const { vvp, warnings } = await compileBench(design, clocks);
-  const driven = /^bench\.sv:\d+: warning: input port (\S+) is coerced to inout/m.exec(warnings)?.[1];
-  if (driven) throw new CandidateError('rtl', `The design drives its own input "${driven}". Assign to another signal.`);
-
+  const vvp = await compileBench(design, clocks);
   return withSandbox(async (sandbox) => {
     sandbox.write('sim.vvp', vvp);
     sandbox.write('steps.hex', steps.map((step) => `${step.toString(16)}\n`).join(''));
@@ -85,16 +82,23 @@ const namedClocks = (ports: Port[]): string[] =>
     .filter(({ name, direction, width }) => direction === 'input' && width === 1 && looksLikeClock(name))
     .map(({ name }) => name);
 
-const benches = new LRUCache<string, Compiled>({ maxSize: 16_000_000, sizeCalculation: ({ vvp }) => vvp.length });
+const benches = new LRUCache<string, string>({ maxSize: 16_000_000, sizeCalculation: (vvp) => vvp.length });
 
-async function compileBench({ text, top, ports }: Omit<Design, 'edges'>, clocks: string[]): Promise<Compiled> {
+async function compileBench({ text, top, ports }: Omit<Design, 'edges'>, clocks: string[]): Promise<string> {
   // A design cannot hold its own hash, so it cannot name anything in the bench.
   const secret = `b${digest([text, top, ports, clocks])}`;
-  const compiled =
-    benches.get(secret) ??
-    (await compile({ 'bench.sv': benchText(secret, top, ports, clocks), 'design.sv': text }, secret));
-  benches.set(secret, compiled);
-  return compiled;
+  const known = benches.get(secret);
+  if (known) return known;
+
+  const result = await attempt(() =>
+    compile({ 'bench.sv': benchText(secret, top, ports, clocks), 'design.sv': text }, secret),
+  );
+  const log = result instanceof CandidateError ? result.message : result.warnings;
+  const driven = /^bench\.sv:\d+: warning: input port (\S+) is coerced to inout/m.exec(log)?.[1];
+  if (driven) throw new CandidateError('rtl', `The design drives its own input "${driven}". Assign to another signal.`);
+  if (result instanceof CandidateError) throw result;
+  benches.set(secret, result.vvp);
+  return result.vvp;
 }
 
 function benchText(secret: string, top: string, ports: Port[], clocks: string[]): string {

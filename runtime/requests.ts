@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { DesignOptions } from '../activities/design.js';
+import type { DesignOptions } from '../activities/design-options.js';
 import { PortSchema, type Problem, portsOf, type Suite } from '../benchmarks/problem.js';
 import { readJsonl } from '../benchmarks/suites/jsonl.js';
 import { loadNamedDesign } from '../harness/design.js';

@@ -3,7 +3,7 @@ import { dirname, join, parse } from 'node:path';
 import { createInterface } from 'node:readline/promises';
 import type { Command } from 'commander';
 import { z } from 'zod';
-import { DesignOptions } from '../../activities/design.js';
+import { DesignOptions } from '../../activities/design-options.js';
 import { readText, unixLines } from '../../benchmarks/files.js';
 import { digest } from '../../harness/digest.js';
 import { UsageError } from '../../harness/errors.js';

@@ -7,16 +7,19 @@ import { driverInput, driverOutput, type Model } from './model.js';
 // Before the model is loaded the driver gives up, in the kernel, the right to open a file or socket, and it refuses
 // every audited operation but a few. Modules that models use are imported first, since importing needs files.
 const DRIVER = String.raw`
-import json, os, resource, sys
+import json, resource, sys
 source = open('model.py', encoding='utf-8').read()
 job = json.load(open('job.json'))
 result = open('result.txt', 'w')
 for name in 'abc array bisect collections copy dataclasses decimal enum fractions functools heapq itertools math operator re string struct typing __future__'.split():
     if name in source: __import__(name)
-os.environ.clear()
 resource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))
 resource.setrlimit(resource.RLIMIT_NPROC, (0, 0))
 if sys.platform == 'linux': resource.setrlimit(resource.RLIMIT_AS, (job['memory'], job['memory']))
+
+# Some calls that reach the host are not audited, so the modules that hold them are emptied.
+for name in 'os posix _imp _signal time resource'.split():
+    if name in sys.modules: vars(sys.modules[name]).clear()
 
 def guard(event, args):
     if event == 'import': raise ImportError('a model may not import ' + str(args[0]))

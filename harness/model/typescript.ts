@@ -75,7 +75,16 @@ function describeThrown(thrown: unknown, source: string): string {
   const message = /'require' is not defined/.test(data.message)
     ? 'A model may import nothing.'
     : `${data.name}: ${data.message.slice(0, 500)}`;
-  return locate(message, Number(/model\.ts:(\d+)/.exec(data.stack)?.[1]), source);
+  // QuickJS gives no line for a function that is all on one, so that is found by the function's name.
+  const lines = [...data.stack.matchAll(/at (\S+) \(model\.ts(?::(\d+))?/g)].map(
+    ([, name = '', line]) => Number(line) || lineOfDefinition(name, source),
+  );
+  return locate(message, lines.find(Boolean), source);
+}
+
+function lineOfDefinition(name: string, source: string): number {
+  const definition = /^\w+$/.test(name) && new RegExp(String.raw`(?<![\w.])${name}\s*(\([^)]*\)\s*[:{]|=[^=])`);
+  return definition ? source.split('\n').findIndex((line) => definition.test(line)) + 1 : 0;
 }
 
 function locate(message: string, line: number | undefined, source: string): string {

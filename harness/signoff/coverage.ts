@@ -61,7 +61,7 @@ export async function coverage(design: Design, steps: bigint[], options: GateOpt
   ];
   return withSandbox(async (sandbox) => {
     sandbox.write('design.sv', `${design.text}\n`);
-    sandbox.write('bench.sv', benchFor(design));
+    sandbox.write('bench.sv', benchFor(design, steps.length));
     sandbox.write('main.cpp', mainFor(steps.length));
     sandbox.write('steps.hex', steps.map((step) => `${step.toString(16)}\n`).join(''));
     for (const command of commands) {
@@ -77,17 +77,17 @@ export async function coverage(design: Design, steps: bigint[], options: GateOpt
   });
 }
 
-function benchFor({ top, ports }: Design): string {
+function benchFor({ top, ports }: Design, count: number): string {
   const inputs = fieldsOf(ports, 'input');
   const width = Math.max(1, totalWidth(inputs));
   const connections = inputs.map(({ name, shift, width: bits }) => `.${verilogName(name)}(step[${shift} +: ${bits}])`);
   return `module lockstep_bench (input tick);
-  reg [${width - 1}:0] step = 0, next;
-  integer file, count;
-  initial file = $fopen("steps.hex", "r");
+  reg [${width - 1}:0] step = 0, steps [0:${count - 1}];
+  integer next = 0;
+  initial $readmemh("steps.hex", steps);
   always @(posedge tick) begin
-    count = $fscanf(file, "%h", next);
-    step <= next;
+    step <= steps[next];
+    next <= next + 1;
   end
   ${top} design_under_test (${connections.join(', ')});
 endmodule

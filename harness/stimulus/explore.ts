@@ -67,6 +67,10 @@ function excursions(generator: Generator, novelty: Novelty, count: number): Beat
   const { random } = generator;
   const beats: Beat[] = [];
   const narrow = totalWidth(generator.data) <= 4;
+  // A state that waits for one value, as a lock or a protocol does, is offered every value that the sources name.
+  for (let route; !narrow && beats.length < count && (route = novelty.nextFrontier());) {
+    for (const data of generator.namedValues()) if (beats.length < 2 * count) beats.push(...route, { data });
+  }
   while (beats.length < count) {
     const tail = generator.phase(random.pick(narrow ? [2, 6, 30] : [2, 2, 12]), (habits) =>
       random.chance(0.6) ? habits.named : habits.any(),

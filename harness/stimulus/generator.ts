@@ -20,7 +20,7 @@ export class Generator {
 
   constructor(
     readonly wiring: Wiring,
-    constants: bigint[],
+    private readonly constants: bigint[],
     seed: string,
   ) {
     this.random = new Random(seed);
@@ -90,6 +90,21 @@ export class Generator {
         beat.pulses = rates.reduce((mask, rate, index) => (random.chance(rate) ? mask | (1 << (index % 30)) : mask), 0);
       return beat;
     });
+  }
+
+  /** For each constant, the inputs with every vector set to it, and the control bits first high and then random. */
+  namedValues(): bigint[] {
+    const vectors = this.data.filter(({ width }) => width > 1);
+    const fitting = this.constants.filter((value) => vectors.some(({ mask }) => value <= mask));
+    const settings: ((habits: Habits) => Habit)[] =
+      vectors.length < this.data.length ? [() => () => 1n, ({ uniform }) => uniform] : [() => () => 0n];
+    return settings.flatMap((pick) =>
+      this.random
+        .shuffle(fitting)
+        .map((value) =>
+          vectors.reduce((packed, field) => setField(packed, field, value), this.draw(this.choose(pick))),
+        ),
+    );
   }
 
   /** Input values worth holding for a long time: each setting of the control bits, if there are few. */

@@ -6,12 +6,14 @@ interface Landmark {
   /** The beats that led here from a reset. */
   route: Beat[];
   visits: number;
+  swept?: boolean;
 }
 
 const EXACT_BELOW = 24;
 const MAX_CONTROL_VALUES = 24;
 const MAX_LANDMARKS = 2000;
 const MAX_PAIRS = 1500;
+const RARE = 30;
 const MAX_ROUTE = 120;
 
 /** Remembers which states of the model the stimulus has reached, and the way back to the rare ones. */
@@ -55,6 +57,16 @@ export class Novelty {
     return chosen?.route ?? [];
   }
 
+  /** The way to the nearest state that has hardly been reached. Each such state is given once. */
+  nextFrontier(): Beat[] | undefined {
+    const open = [...this.landmarks].filter(
+      ([key, { visits, swept }]) => !swept && visits <= RARE && this.isControl(Number.parseInt(key)),
+    );
+    const [, nearest] = open.sort(([, a], [, b]) => a.route.length - b.route.length)[0] ?? [];
+    if (nearest) nearest.swept = true;
+    return nearest?.route;
+  }
+
   /** A data register can always reach one more value, so only control state counts as news. */
   private exactCount(): number {
     return this.fieldValues.reduce((sum, { size }) => sum + Math.min(size, MAX_CONTROL_VALUES), 0);
@@ -70,9 +82,9 @@ export class Novelty {
     if (distance < known.route.length) known.route = route();
   }
 
-  private isControl(field: number, value: string): boolean {
+  private isControl(field: number, newValue?: string): boolean {
     const values = (this.fieldValues[field] ??= new Set());
-    if (values.size <= MAX_CONTROL_VALUES) values.add(value);
+    if (newValue !== undefined && values.size <= MAX_CONTROL_VALUES) values.add(newValue);
     return values.size <= MAX_CONTROL_VALUES;
   }
 }

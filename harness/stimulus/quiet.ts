@@ -7,6 +7,7 @@ export const MAX_QUIET_BEATS = 100_000;
 const IDLE_BEATS = 3000;
 const PROBE_BEATS = 40;
 const TAIL_BEATS = 30;
+const WRAPS = [16, 32, 64, 128, 256];
 const LONG_RUNS = 2;
 
 interface Quiet {
@@ -55,6 +56,11 @@ export async function* quietRuns({
   });
 
   const chosen = moving.sort((a, b) => Number(b.counts) - Number(a.counts)).slice(0, LONG_RUNS);
+  // A count that shows only when it is over goes wrong if it is let go just after a narrow register has wrapped.
+  const wraps = chosen.flatMap(({ hold, counts }) => (counts ? WRAPS.map((length) => beatsOf(hold, length + 3)) : []));
+  const released = wraps.flatMap((beats) => [...beats, ...generator.phase(8, (habits) => habits.uniform)]);
+  if (released.length > 0) yield released.slice(0, limit);
+
   const seen = new Set<string>();
   for (const { hold } of chosen) {
     let length = Math.min(limit, 300);

@@ -74,7 +74,7 @@ describe('the page', () => {
     await page.getByRole('button', { name: 'Turn 2' }).press('Enter');
     expect(await page.locator('ins').innerText()).toContain('GOT10');
     await shows('most support');
-    await page.getByText('Prompt to the design agent').press('Enter');
+    await page.locator('summary', { hasText: 'Prompt to the design agent' }).press('Enter');
     await shows('Either of the two may be wrong');
     await shows('Mismatches: 0 in');
     const [download] = await Promise.all([

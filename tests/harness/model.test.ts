@@ -38,7 +38,7 @@ describe('a TypeScript model', () => {
   it('is type-checked against the ports when it disagrees', async () => {
     const { status, typeErrors } = await verify({
       verilog,
-      model: 'export class Model {\n  outputs(i: Inputs): Outputs { return { y: i.a === 1 || i.b }; }\n}',
+      model: 'export class Model {\n  outputs(i: Inputs): Outputs { return { y: i.a === 1 || !!i.b }; }\n}',
     });
     expect(status).toBe('mismatch');
     expect(typeErrors.join('\n')).toMatch(/model\.ts:2: .*'bigint' and 'number'[^]*'b' does not exist/);
