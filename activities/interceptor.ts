@@ -4,7 +4,7 @@ import type { ActivityInterceptors } from '@temporalio/worker';
 import { ProviderError } from '../agents/providers/provider.js';
 import { RUN_STOPPED } from './context.js';
 
-const HEARTBEAT_MS = 3000;
+const HEARTBEAT_MS = 5000;
 
 /** Around every activity: heartbeats, so that a dead worker's task moves on, and our errors in Temporal's terms. */
 export const supervise = (context: Context): ActivityInterceptors => ({

@@ -21,15 +21,17 @@ export function createPool(size = availableParallelism(), onJob?: (name: JobName
     // A thread must keep its event loop while idle, to hear its sandbox's shell.
     atomics: 'disabled',
     execArgv: [],
-    resourceLimits: { stackSizeMb: 8 },
+    resourceLimits: { stackSizeMb: 8, maxYoungGenerationSizeMb: 96 },
   });
+  let closing: Promise<void> | undefined;
   const run = async (name: JobName, input: unknown): Promise<unknown> => {
+    if (closing) throw new Error('The simulation pool is closed.');
     const { seconds, ...outcome } = (await piscina.run({ name, input })) as JobOutcome & { seconds: number };
     onJob?.(name, seconds);
     if ('usageError' in outcome) throw new UsageError(outcome.usageError);
     return outcome.result;
   };
-  return { size, run: run as RunJob, close: () => piscina.destroy() };
+  return { size, run: run as RunJob, close: () => (closing ??= piscina.destroy()) };
 }
 
 export async function withPool<T>(size: number | undefined, work: (pool: SimPool) => Promise<T>): Promise<T> {

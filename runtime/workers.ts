@@ -30,7 +30,7 @@ export interface WorkerSetup {
   log: Logger;
   /** Simulations at once, or with the role llm alone, waves of calls at once. */
   slots?: number;
-  /** A pool that is warm already. It is closed with the workers. */
+  /** The pool of a run whose workers are in its client, warm already. It is closed with the workers. */
   pool?: SimPool;
   /** How long work under way may take to end after `stop`. */
   drainSeconds: number;
@@ -46,6 +46,7 @@ export interface Workers {
 }
 
 const LLM_SLOTS = 500;
+const IN_PROCESS_SIM_SLOTS = 100;
 let currentLog: Logger | undefined;
 
 /** Temporal's runtime is one for each process, so it logs to whichever logger came last. */
@@ -107,8 +108,10 @@ export async function startWorkers(setup: WorkerSetup): Promise<Workers> {
       pool ??= createPool(slots, metrics?.countJob);
       return {
         activities: { ...createSimActivities(context, pool.run), ...createDesignSim(context, pool.run) },
-        // A second task for each thread does its reading and writing while the first computes.
-        maxConcurrentActivityTaskExecutions: pool.size * 2,
+        // On a cluster a second task for each thread does its reading and writing while the first computes, and the
+        // rest wait where other workers can take them. A worker that is alone takes them all, which saves Temporal
+        // from storing a backlog.
+        maxConcurrentActivityTaskExecutions: setup.pool ? IN_PROCESS_SIM_SLOTS : pool.size * 2,
       };
     },
   };
@@ -129,6 +132,8 @@ export async function startWorkers(setup: WorkerSetup): Promise<Workers> {
 
   const shutdown = (): void => {
     draining.abort();
+    // Simulations are cheap to redo, and there may be many waiting.
+    void setup.pool?.close();
     for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
   };
   const done = (async () => {

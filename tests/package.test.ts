@@ -1,4 +1,4 @@
-import { chownSync, cpSync, existsSync, readdirSync } from 'node:fs';
+import { chownSync, cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, it } from 'vitest';
@@ -26,7 +26,10 @@ it('the tarball installs into an empty folder, and works there for a user who is
   for (const name of ['bin', 'dist', 'docs', 'examples', 'LICENSE', 'README.md'])
     cpSync(join(ROOT, name), join(source, name), { recursive: true });
   const { stdout: tarball } = await execa('npm', ['pack', '--silent', '--pack-destination', dir], { cwd: source });
-  await execa('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', `./${tarball}`], { cwd: dir });
+  // With our lock file the dependencies come from npm's cache, where set-up left them, and not from the network.
+  const lock = JSON.parse(read(ROOT, 'package-lock.json'));
+  writeFileSync(join(dir, 'package-lock.json'), JSON.stringify({ ...lock, packages: { ...lock.packages, '': {} } }));
+  await execa('npm', ['install', '--offline', '--no-audit', '--no-fund', `./${tarball}`], { cwd: dir });
   expect(existsSync(join(dir, 'node_modules/rtl-lockstep/LICENSE'))).toBe(true);
   expect(readdirSync(join(dir, 'node_modules'))).not.toContain('vitest');
   await execa(

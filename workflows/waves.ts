@@ -40,8 +40,8 @@ export function nextWave(stocks: Record<Side, Stock>, opening: number): Counts |
 
     if (bought === 0) return Math.min(allowed, Math.max(opening, doubt > DIVIDED && stocks[side].sampled > 2 ? 3 : 1));
     if (!mostInDoubt && doubt <= DIVIDED && !uncheckable) return 0;
-    const size = doubt > 0.5 ? 2 * bought : bought;
-    // A remainder too small to be a wave goes with this one.
+    // Each wave is a round trip, so they grow fast: a side that is still divided after a few gets all that is left.
+    const size = doubt <= DIVIDED ? bought : bought < 3 ? 2 : allowed;
     return allowed - bought < size * 1.5 ? allowed - bought : size;
   };
   const wave = { design: sizeFor('design'), model: sizeFor('model') };

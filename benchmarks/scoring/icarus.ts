@@ -32,7 +32,7 @@ export async function scoreWithIcarus(
   const answer = prepareAnswer(verilog, problem, taken);
 
   // Only lines that carry the secret are believed, so the design cannot print its own verdict.
-  const marked = test.replace(
+  const marked = stopAtFirstMismatch(test).replace(
     /(\$(?:display|write|strobe|error|fatal)\s*\((?:\s*\d\s*,)?\s*")/g,
     `$1${answer.secret}:`,
   );
@@ -66,6 +66,18 @@ export async function scoreWithIcarus(
   return score;
 }
 
+/**
+ * A testbench in VerilogEval's manner counts mismatches in `stats1.errors` and reports them from a `final` block. One
+ * mismatch settles the verdict, and the rest of the run can take many seconds.
+ */
+function stopAtFirstMismatch(test: string): string {
+  const reportsAtEnd = /\bfinal\s+begin\b[^]*"Mismatches: [^"]*",\s*stats1\.errors\b/.test(test);
+  const onlyCountsUp = !/stats1(\.errors\s*(--|-=|<?=[^=])|\s*<?=[^=])/.test(test);
+  return reportsAtEnd && onlyCountsUp
+    ? test.replaceAll('stats1.errors++;', 'begin stats1.errors++; $finish; end')
+    : test;
+}
+
 function benchTop(test: string, design: string): string {
   const modules = listModules(test).map(({ name, text }) => ({ name, uses: identifiersOf(text) }));
   const roots = modules.filter((module) => !modules.some((other) => other !== module && other.uses.has(module.name)));
@@ -87,7 +99,7 @@ function judge(log: string, { secret, haltMark }: Answer, exitedWell: boolean, w
     return count ? { wrong: Number(count[1] ?? count[3]), samples: Number(count[2] ?? count[4]) } : [];
   });
   const failed = counts.find(({ wrong }) => wrong > 0);
-  if (failed) return { verdict: 'mismatch', detail: `${failed.wrong} of ${failed.samples} samples differ.` };
+  if (failed) return { verdict: 'mismatch', detail: `The outputs differ within the first ${failed.samples} samples.` };
   if (!watchdog && lines.some((line) => line.startsWith('TIMEOUT')))
     return { verdict: 'timeout', detail: "The testbench's watchdog ended the run." };
 

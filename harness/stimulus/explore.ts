@@ -59,7 +59,7 @@ export async function* explore({
     if (everyValue.length > 0 && beatCount >= minBeats && new Set(states).size <= 1) return;
   }
   if (generator.clocked)
-    yield* quietRuns({ generator, model, novelty, allToggled, horizon: longestCount(texts, MAX_QUIET_BEATS / 1.2) });
+    yield* quietRuns({ generator, novelty, allToggled, horizon: longestCount(texts, MAX_QUIET_BEATS / 1.2) });
 }
 
 /** Returns to rare states and tries a few inputs from each, which climbs sequences that noise would never finish. */

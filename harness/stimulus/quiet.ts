@@ -1,9 +1,10 @@
-import type { Model, ModelRun } from '../model/model.js';
-import { type Beat, toStimulus } from './beats.js';
+import type { ModelRun } from '../model/model.js';
+import type { Beat } from './beats.js';
 import type { Generator } from './generator.js';
 import type { Novelty } from './novelty.js';
 
 export const MAX_QUIET_BEATS = 100_000;
+const FIRST_BEATS = 300;
 const IDLE_BEATS = 3000;
 const PROBE_BEATS = 40;
 const TAIL_BEATS = 30;
@@ -12,7 +13,6 @@ const LONG_RUNS = 2;
 
 interface Quiet {
   generator: Generator;
-  model: Model;
   novelty: Novelty;
   /** The longest count in the sources. */
   horizon: number;
@@ -30,7 +30,6 @@ interface Hold {
  */
 export async function* quietRuns({
   generator,
-  model,
   novelty,
   horizon,
   allToggled,
@@ -43,7 +42,6 @@ export async function* quietRuns({
       holds.push({ route: novelty.rareRoute(random), data: values[count % values.length] ?? 0n });
   }
   const beatsOf = ({ route, data }: Hold, length: number): Beat[] => [...route, ...Array<Beat>(length).fill({ data })];
-  const probe = (beats: Beat[]): Promise<ModelRun> => model.run(wiring, toStimulus(beats, wiring, model.timing), true);
   const withTail = (beats: Beat[]): Beat[] => [...beats, ...generator.phase(generator.fit(TAIL_BEATS))];
   const limit = generator.fit(MAX_QUIET_BEATS, 2 * wiring.clocks.length);
   const minimum = Math.min(limit, Math.ceil(horizon * 1.1) + 40);
@@ -62,31 +60,31 @@ export async function* quietRuns({
   if (released.length > 0) yield released.slice(0, limit);
 
   const seen = new Set<string>();
+  let reached = 0;
   for (const { hold } of chosen) {
-    let length = Math.min(limit, 300);
-    for (;;) {
-      const { states, trace } = await probe(beatsOf(hold, length));
-      const held = states.slice(hold.route.length);
-      const end = periodEnd(held);
+    for (let length = Math.min(limit, FIRST_BEATS); ;) {
+      const { states, trace } = yield withTail(beatsOf(hold, length));
+      const held = states.slice(hold.route.length, hold.route.length + length);
       // Two holds that lead through the same states need only one long run.
-      if (seen.has(held.at(-1) ?? '')) break;
-      if (end !== undefined) length = Math.min(length, end + 20);
+      const repeats = periodEnd(held) !== undefined || seen.has(held.at(-1) ?? '');
 
       // A count down is heading somewhere. So is a count up that shows, or that may yet move a bit which never has.
       const counting = direction(held);
-      const shows = new Set(trace.slice(trace.length / 2)).size > 2;
+      const shows = new Set(trace.slice(trace.length / 4, trace.length / 2)).size > 1;
       const promising = counting < 0 || (counting > 0 && (shows || length < IDLE_BEATS || !allToggled()));
-      if (end !== undefined || length >= limit || (length >= minimum && !promising)) {
+      if (repeats || length >= limit || (length >= minimum && !promising)) {
         for (const state of held) seen.add(state);
-        break;
+        reached = Math.max(reached, length);
+        if (length < limit) break;
+        // The longest run there can be is not made twice.
+        return;
       }
       length = Math.min(limit, promising ? length * (length < IDLE_BEATS ? 10 : 6) : minimum);
     }
-    yield withTail(beatsOf(hold, length));
   }
 
   // The design may count something that the model does not, and then only its constants tell how far.
-  if (horizon > 100 && seen.size < horizon) {
+  if (horizon > 100 && reached < horizon) {
     const busy = generator.phase(generator.fit(minimum), (habits) => habits.uniform);
     yield withTail([...generator.reset(), ...busy]);
     for (const data of new Set([values[0] ?? 0n, values.at(-1) ?? 0n]))

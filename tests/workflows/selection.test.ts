@@ -66,8 +66,8 @@ it('waves go to the side in doubt', () => {
     return { candidates: votes.map((each, k) => candidate(`${k}`, each)), sampled, bought: sampled, allowed: 10 };
   };
   expect(nextWave({ design: stock([]), model: stock([]) }, 1)).toEqual({ design: 1, model: 1 });
-  expect(nextWave({ design: stock([1, 1]), model: stock([2]) }, 1)).toEqual({ design: 4, model: 0 });
-  expect(nextWave({ design: stock([3]), model: stock([1, 1]) }, 1)).toEqual({ design: 0, model: 4 });
+  expect(nextWave({ design: stock([1, 1]), model: stock([2]) }, 1)).toEqual({ design: 2, model: 0 });
+  expect(nextWave({ design: stock([3]), model: stock([1, 1]) }, 1)).toEqual({ design: 0, model: 2 });
   expect(nextWave({ design: stock([8]), model: stock([8]) }, 1)).toBeUndefined();
 });
 
