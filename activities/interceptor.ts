@@ -5,6 +5,7 @@ import { ProviderError } from '../agents/providers/provider.js';
 import { RUN_STOPPED } from './context.js';
 
 const HEARTBEAT_MS = 5000;
+const MAX_BACKOFF_MS = 30_000;
 
 /** Around every activity: heartbeats, so that a dead worker's task moves on, and our errors in Temporal's terms. */
 export const supervise = (context: Context): ActivityInterceptors => ({
@@ -14,7 +15,7 @@ export const supervise = (context: Context): ActivityInterceptors => ({
       try {
         return await next(input);
       } catch (error) {
-        throw failureOf(error);
+        throw failureOf(error, context.info.attempt);
       } finally {
         clearInterval(heartbeat);
       }
@@ -22,7 +23,7 @@ export const supervise = (context: Context): ActivityInterceptors => ({
   },
 });
 
-function failureOf(error: unknown): unknown {
+function failureOf(error: unknown, attempt: number): unknown {
   if (!(error instanceof Error)) return error;
   const { message } = error;
   // A missing tool or a damaged store would fail every solve alike.
@@ -36,6 +37,7 @@ function failureOf(error: unknown): unknown {
     message,
     type: error.name,
     nonRetryable: error.kind !== 'retry',
-    nextRetryDelay: error.retryAfterMs,
+    // A short Retry-After under steady pressure would otherwise use up the attempts in seconds.
+    nextRetryDelay: Math.max(error.retryAfterMs ?? 0, Math.min(MAX_BACKOFF_MS, 1000 * 2 ** (attempt - 1))),
   });
 }

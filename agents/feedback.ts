@@ -32,15 +32,29 @@ export function waveformTable(waveform: Waveform, labels: Record<Side, string>, 
     );
     return clock ? `${clock.name} ${clock.values[step] === '1' ? 'rises' : 'falls'}` : 'inputs set';
   };
-  const steps = [...(rtl[0]?.values.keys() ?? [])].slice(-maxSteps);
-  return [
-    ['step', 'event', ...columns.map(({ name }) => name)],
-    ...steps.map((step) => [
+  const steps = [...(rtl[0]?.values.keys() ?? [])];
+  const others = columns.filter(({ name }) => !clocks.includes(name));
+  const changes = steps.map((step) => others.some(({ values }) => values[step] !== values[step - 1]));
+  // Where only clocks move for a while, one row stands for all, so that what started a long wait stays in view.
+  const isIdle = (step: number): boolean =>
+    step < steps.length - 3 && !changes.slice(Math.max(0, step - 2), step + 3).includes(true);
+
+  const rows: string[][] = [];
+  let idle = 0;
+  for (const step of steps) {
+    if (isIdle(step) && (idle > 0 || (isIdle(step + 1) && isIdle(step + 2)))) {
+      if (idle++ > 0) rows.pop();
+      rows.push(['...', `${idle} more edges`, ...columns.map(() => '')]);
+      continue;
+    }
+    idle = 0;
+    rows.push([
       String(firstStep + step),
       eventAt(step),
       ...columns.map(({ values }) => formatValue(values[step] ?? '')),
-    ]),
-  ];
+    ]);
+  }
+  return [['step', 'event', ...columns.map(({ name }) => name)], ...rows.slice(-maxSteps)];
 }
 
 /** What an agent is told of a check that its work did not pass. It shows the peer's behaviour, never its code. */

@@ -4,7 +4,7 @@ import { attempt, CandidateError } from './errors.js';
 import { loadModel } from './model/load.js';
 import type { ModelLanguage } from './model/model.js';
 import { type Pair, type PairRun, runPair } from './pair.js';
-import type { Reset } from './ports.js';
+import { type Reset, totalWidth } from './ports.js';
 import { type Failure, shrink, upToDifference } from './shrink.js';
 import { type Beat, encodeBeats } from './stimulus/beats.js';
 import { constantsIn } from './stimulus/constants.js';
@@ -14,7 +14,8 @@ import { type Waveform, waveformOf } from './waveform.js';
 import { inferWiring, type NamedRoles } from './wiring.js';
 
 export const DEFAULT_SEED = 42;
-const WAVEFORM_STEPS = 64;
+/** A result keeps the end of its reproducer: up to this many port bits over all steps, and at least a screenful. */
+const WAVEFORM_BITS = 20_000;
 
 export interface CheckOptions {
   seed?: number;
@@ -26,7 +27,7 @@ export interface CheckOptions {
   depth?: 'screen' | 'deep';
   /** Stimulus to run in place of the screen. */
   first?: Beat[][];
-  /** Keep every step of the reproducer, not only the last few dozen. */
+  /** Keep every step of the reproducer, however long it is. */
   wholeWaveform?: boolean;
   /** Called with each run in which the two agreed. */
   onRun?: (run: PairRun) => void;
@@ -92,7 +93,13 @@ export async function checkPair(given: Pair, options: CheckOptions & NamedRoles 
   const mismatch = (failure: Failure): CheckResult => ({
     status: 'mismatch',
     message: describe(failure),
-    waveform: waveformOf(failure, pair.wiring, options.wholeWaveform ? Infinity : WAVEFORM_STEPS),
+    waveform: waveformOf(
+      failure,
+      pair.wiring,
+      options.wholeWaveform
+        ? Infinity
+        : Math.max(32, Math.min(1000, Math.floor(WAVEFORM_BITS / totalWidth(pair.wiring.ports)))),
+    ),
     reproducer: encodeBeats(upToDifference(failure)),
     typeErrors: [],
     ...compared(),

@@ -46,6 +46,11 @@ export async function shrink(pair: Pair, failure: Failure): Promise<Failure> {
   const plain = beats.map(({ data, pulses }) => ({ data, pulses }));
   if (beats.some(({ blip, late }) => blip !== undefined || late !== undefined)) await tryBeats(plain);
 
+  // A long wait often needs no input to change at all.
+  const opening = beats[kept];
+  if (opening && beats.length > 12)
+    await tryBeats(beats.map((beat, index) => (index < kept ? beat : { data: opening.data })));
+
   for (let size = Math.floor((beats.length - kept) / 2); size >= 1 && budget.trials > 4; size = Math.floor(size / 2)) {
     for (let start = kept; start + size < beats.length && budget.trials > 4;) {
       if (!(await tryBeats(beats.toSpliced(start, size)))) start += size;

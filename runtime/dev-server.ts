@@ -60,6 +60,8 @@ async function start(program: string, database: string): Promise<DevServer> {
   ];
   // These two halve the server's cost.
   args.push('--sqlite-pragma', 'journal_mode=wal', '--sqlite-pragma', 'synchronous=normal', '--log-level', 'error');
+  // With one worker for each queue, more partitions only add forwarding.
+  for (const kind of ['Read', 'Write']) args.push('--dynamic-config-value', `matching.numTaskqueue${kind}Partitions=1`);
   for (const name of Object.values(SEARCH_ATTRIBUTES)) args.push('--search-attribute', `${name}=Keyword`);
 
   // Detached, so that Ctrl-C reaches only us and calls under way can still be recorded. It gets none of our keys.

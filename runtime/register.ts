@@ -57,7 +57,7 @@ export async function checkResumable(
     ...(spend.model.replies ? [] : ['--p-provider', '--p-model']),
   ];
   const differences = [...new Set([...Object.keys(before), ...Object.keys(now)])]
-    .filter((flag) => before[flag] !== now[flag] && (stored.status === 'done' || !unused.includes(flag)))
+    .filter((flag) => before[flag] !== now[flag] && (stored.status !== 'stopped' || !unused.includes(flag)))
     .map((flag) => `${flag} was ${String(before[flag] ?? 'not set')}, and is now ${String(now[flag] ?? 'not set')}`);
   if (kind !== stored.kind) differences.push(`it was a run of kind ${stored.kind}`);
   if (suite && suite.hash !== stored.suite.hash) {

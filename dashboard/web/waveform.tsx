@@ -32,7 +32,8 @@ export function WaveformView({
   const { inputs, rtl, model, port, firstStep } = waveform;
   const length = rtl[0]?.values.length ?? 0;
   const steps = Math.min(length, MAX_STEPS);
-  const outputs = rtl.flatMap((signal, index) => [
+  const differingFirst = [...rtl.entries()].sort(([, a], [, b]) => Number(b.name === port) - Number(a.name === port));
+  const outputs = differingFirst.flatMap(([index, signal]) => [
     {},
     lane(signal, labels.design),
     lane(model[index] ?? signal, labels.model),

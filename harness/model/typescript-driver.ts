@@ -16,8 +16,8 @@ export const driverFor = (inputs: string[]): string => `(text) => {
   if (typeof model.outputs !== 'function') throw new Error('Model has no outputs(i) method.');
 
   // Making and printing bigints is most of the driver's cost, so small ones are looked up.
-  const small = Array.from({ length: 256 }, (_, value) => BigInt(value));
-  const toBigInt = (value) => (typeof value === 'number' && small[value]) || BigInt(value);
+  const small = [];
+  const toBigInt = (value) => (typeof value === 'number' && value < 256 ? (small[value] ??= BigInt(value)) : BigInt(value));
   const rows = job.rows.map((row) => row.map(toBigInt));
   const inputsOf = (row) => ({ ${inputs.map((name, index) => `${JSON.stringify(name)}: row[${index}]`).join(', ')} });
   const ports = job.outputs.map(({ name, width }) =>

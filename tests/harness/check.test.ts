@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { waveformTable } from '../../agents/feedback.js';
 import { verify } from '../../harness/check.js';
 import { toVcd } from '../../harness/waveform.js';
 import { combinational } from '../support/problems.js';
@@ -181,6 +182,20 @@ describe('a mismatch', () => {
     expect(waveform.inputs[1].values[0]).toBe('1');
     expect([waveform.rtl[0].values.at(-1), waveform.model[0].values.at(-1)]).toEqual(['000', '101']);
     expect(toVcd(waveform)).toMatch(/\$scope module model \$end\n\$var wire 3 (s\d) q \$end[^]*b101 \1\n#\d+\n$/);
+  });
+
+  it('keeps in view what started a long wait', async () => {
+    const verilog = `module m(input clk, rst, go, output done); reg [7:0] n; assign done = n == 99;
+      always @(posedge clk) n <= rst ? 0 : n + (n != 0 || go); endmodule`;
+    const model = clocked(
+      'this.n = i.rst ? 0 : (this.n + Number(this.n > 0 || i.go)) % 256;',
+      'return { done: this.n === 100 };',
+      'n = 0;',
+    );
+    const { waveform } = await verify({ verilog, model });
+    const rows = waveformTable(waveform, { design: 'rtl', model: 'model' });
+    expect(rows.length).toBeLessThan(25);
+    expect([rows[1][0], rows.at(-1).slice(-2)]).toEqual(['0', ['1', '0']]);
   });
 
   it('is the same for the same seed', async () => {
