@@ -179,7 +179,7 @@ export const createDesignSim = (context: RunContext, runJob: RunJob) => ({
       rounds.map(async (round) => ({ ...round, report: JSON.parse(await store.text(round.report)) as SignoffReport })),
     );
     const [verilog = '', model = ''] = await Promise.all(
-      [delivery.design, delivery.model].map((id) => id && store.text(id)),
+      [delivery.design, delivery.model].map(async (id) => id && store.text(id)),
     );
     const [agreed, ready] = [rounds.length > 0, reports.at(-1)?.report.passed ?? false];
 

@@ -69,7 +69,7 @@ export function clarification(question: string, answer: string, waveform?: Wavef
   return `Two behaviours, A and B, were proposed for these inputs from power-up:\n\n${table}\n\n${ruling}`;
 }
 
-export const gatesTable = ({ gates }: SignoffReport): string =>
+const gatesTable = ({ gates }: SignoffReport): string =>
   markdownTable([['Gate', 'Result', 'Detail'], ...gates.map(({ gate, status, message }) => [gate, status, message])]);
 
 export interface Story {

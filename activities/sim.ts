@@ -53,7 +53,7 @@ export async function once<T>(store: RunStore, key: string, work: () => Promise<
   return result;
 }
 
-export const readBoard = async (store: RunStore, key: string): Promise<Board> =>
+const readBoard = async (store: RunStore, key: string): Promise<Board> =>
   (await store.require(`work/${key}`, Work)).result as Board;
 
 export async function reproducers(store: RunStore, findings: string[]): Promise<string[]> {

@@ -1,7 +1,7 @@
 import type { ModelLanguage } from '../harness/model/model.js';
 
 /** What follows a reasoning model's thoughts. Some servers drop the opening tag; an unclosed block has no answer. */
-export function withoutReasoning(reply: string): string {
+function withoutReasoning(reply: string): string {
   const answer = reply.split(/<\/think(?:ing)?>/).at(-1) ?? '';
   return answer.split(/<think(?:ing)?>/)[0] ?? '';
 }

@@ -43,6 +43,7 @@ if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
     bundle: true,
     minify: true,
     target: 'es2022',
+    banner: { js: '/*! Includes Preact and WaveDrom (MIT), and highlight.js and jsdiff (BSD-3-Clause). */' },
   });
   writeFileSync(stamp, wanted);
 }

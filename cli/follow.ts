@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createLogUpdate } from 'log-update';
-import { type Execution, type Host, launch } from '../runtime/launch.js';
+import type { Host } from '../runtime/engine.js';
+import { type Execution, launch } from '../runtime/launch.js';
 import type { RunRequest } from '../runtime/register.js';
 import { type RunView, viewRun } from '../runtime/run-view.js';
 import type { RunEvent } from '../store/records.js';

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import { GateOptions } from '../harness/signoff/gates.js';
 import { auditOf, onlyRow, runToEnd } from '../runtime/complete.js';
 import type { Configuration } from '../runtime/configuration.js';
-import type { Host } from '../runtime/launch.js';
+import type { Host } from '../runtime/engine.js';
 import { VERSION } from '../runtime/package.js';
 import { PairOptions, toRequest } from '../runtime/pair-options.js';
 import { withPool } from '../runtime/pool.js';

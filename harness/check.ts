@@ -124,7 +124,6 @@ export async function checkPair(given: Pair, options: CheckOptions & NamedRoles 
     const allToggled = (): boolean => comparison.coverage.toggledBits === comparison.coverage.outputBits;
     const runs = explore({
       wiring: pair.wiring,
-      model: pair.model,
       texts,
       seed,
       minBeats: options.minCycles ?? 0,
@@ -164,6 +163,13 @@ function doubtAbout({ model, wiring }: Pair, comparison: Comparison): string | u
   ) {
     return 'The model acts on clock edges, but no input was recognised as a clock. Name it with --clock, or keep all logic in outputs().';
   }
+  const clockParameter = /\b(?:pos|neg)edge\s*\([^,)]*,\s*(\w+)/.exec(model.source)?.[1];
+  const awaited = clockParameter
+    ? model.source.matchAll(new RegExp(`\\b${clockParameter}\\s*[=!]==?\\s*['"](\\w+)`, 'g'))
+    : [];
+  const unclocked = [...awaited].map(([, name]) => name).find((name = '') => !wiring.clocks.includes(name));
+  if (unclocked)
+    return `The model acts on edges of "${unclocked}", which is not one of the clocks. If it is one, name all of them with --clock.`;
   if (silent.length === 0) return undefined;
   return `The model never specified ${silent.map((name) => `"${name}"`).join(', ')}, so nothing was compared there.`;
 }

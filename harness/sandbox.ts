@@ -45,7 +45,7 @@ export async function withSandbox<T>(work: (sandbox: Sandbox) => Promise<T>): Pr
  * A scratch folder and a long-lived shell jailed in it. Forking Node and setting up bubblewrap for each command
  * would cost more than most simulations do.
  */
-export class Sandbox {
+class Sandbox {
   readonly dir = mkdtempSync(join(tmpdir(), 'lockstep-'));
   private shell: Shell | undefined;
 

@@ -2,7 +2,8 @@ import { UsageError } from '../harness/errors.js';
 import { Audit } from '../store/design-records.js';
 import type { ResultRow } from '../store/records.js';
 import type { RunStore } from '../store/store.js';
-import { type Host, launch } from './launch.js';
+import type { Host } from './engine.js';
+import { launch } from './launch.js';
 import type { RunRequest } from './register.js';
 
 /** Runs to the end without a display, and throws the cause if it stops short. */

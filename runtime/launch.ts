@@ -1,29 +1,15 @@
-import { join } from 'node:path';
 import type { Client } from '@temporalio/client';
 import { UsageError } from '../harness/errors.js';
 import { requireTool, toolVersion } from '../harness/tools.js';
 import type { RunRecord } from '../store/records.js';
-import { type RunStore, type Store, Tally } from '../store/store.js';
+import { type RunStore, Tally } from '../store/store.js';
 import { type Plan, queueName, SEARCH_ATTRIBUTES } from '../workflows/plan.js';
-import { type Keys, requireKeys } from './keys.js';
-import { createLog } from './log.js';
-import { type Location, requireWritableFolder } from './open-store.js';
+import { type Cleanup, type Host, startEngine } from './engine.js';
+import { requireKeys } from './keys.js';
+import { requireWritableFolder } from './open-store.js';
 import { claim } from './owner.js';
 import { VERSION } from './package.js';
-import { createPool } from './pool.js';
 import { checkResumable, nextAttempt, type RunRequest } from './register.js';
-import type { TemporalTarget } from './temporal.js';
-
-export interface Host {
-  location: Location;
-  store: Store;
-  keys: Keys;
-  /** Leave the work to `lockstep worker` processes, even with a file store. */
-  detach?: boolean;
-  /** A recording to answer from. */
-  replay?: string;
-  say?: (line: string) => void;
-}
 
 export interface Execution {
   run: RunStore;
@@ -36,8 +22,6 @@ export interface Execution {
   /** Stops workers that are in this process, once their calls are stored. A run on a cluster goes on. */
   letGo(): Promise<void>;
 }
-
-const DRAIN_SECONDS = 120;
 
 /**
  * Starts a run, or resumes it. A run whose workers died with its client starts a new workflow on new queues: the
@@ -54,13 +38,16 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
   if (inProcess) requireTool('iverilog');
 
   const run = store.run(request.id);
-  const cleanups: (() => Promise<unknown>)[] = [];
+  const release = await claim(run);
+  const cleanups: Cleanup[] = [];
+  let attempt = 0;
   const cleanUp = async (): Promise<void> => {
-    for (let step = cleanups.pop(); step; step = cleanups.pop()) await step().catch(() => {});
+    for (const step of cleanups.splice(0).reverse()) await step().catch(() => {});
+    // If its record still says that it is running, it is not any more.
+    if (inProcess && attempt > 0) await run.close(attempt, 'interrupted').catch(() => {});
+    await release();
   };
   try {
-    const release = await claim(run);
-    cleanups.push(release);
     const stored = await run.find();
     if (stored) await checkResumable(run, stored, request);
     if (stored?.status === 'done' && !(await hasMoreToDo(run, stored, request))) {
@@ -72,7 +59,7 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
     const engine = await startEngine(request, host, inProcess, cleanups);
     const { client, temporal, target } = engine;
     const workflowId = `lockstep-${run.id}`;
-    let attempt = stored?.attempt ?? 0;
+    attempt = stored?.attempt ?? 0;
     let broken: Promise<string> = engine.exited;
 
     if (!inProcess && stored && !stored.temporal?.inProcess && (await temporal.isRunning(client, workflowId)))
@@ -95,7 +82,6 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
       };
       await run.save(record);
       await run.emit({ type: 'status', status: 'running' });
-      cleanups.splice(1, 0, async () => inProcess && run.close(attempt, 'interrupted'));
 
       if (engine.startWorkers) broken = Promise.race([broken, engine.startWorkers(queues)]);
       await startWorkflow(
@@ -107,7 +93,8 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
       );
     }
     if (!inProcess) {
-      await cleanups.shift()?.();
+      // Others may attach to a run on a cluster, so it is held only while it is being started.
+      await release();
       const idle = await temporal.unservedRoles(client, temporal.sharedQueues());
       for (const role of idle)
         say(`No ${role} worker is polling, so the run will wait. Start one: lockstep worker --role ${role}`);
@@ -133,73 +120,6 @@ async function hasMoreToDo(
   const tally = new Tally(run);
   if (retryErrors) await tally.refresh();
   return tally.outcomes.some(({ verdict }) => verdict === 'error');
-}
-
-/** Connects to Temporal, starting whatever must run in this process. Each part is stopped by an entry in `cleanups`. */
-async function startEngine(given: RunRequest, host: Host, inProcess: boolean, cleanups: (() => Promise<unknown>)[]) {
-  const { location, store, say = () => {} } = host;
-  let request = given;
-  let { keys } = host;
-  if (host.replay) {
-    const replay = await (await import('./recording.js')).serveRecording(host.replay);
-    cleanups.push(replay.close);
-    const { design, model } = request.settings.agents;
-    const agents = { design: { ...design, baseUrl: replay.url }, model: { ...model, baseUrl: replay.url } };
-    request = { ...request, settings: { ...request.settings, agents } };
-    keys = { onlyTo: [] };
-  }
-
-  // The server, the threads and the SDK each take most of a second to start, so they do it side by side.
-  const pool = inProcess ? createPool() : undefined;
-  if (pool) cleanups.push(pool.close);
-  const database = join(location.stateDir, 'temporal', `${request.id}.db`);
-  const [server, temporal, workers] = await Promise.all([
-    location.temporalAddress
-      ? undefined
-      : import('./dev-server.js').then(({ startDevServer }) => startDevServer(database, say)),
-    import('./temporal.js'),
-    inProcess ? import('./workers.js') : undefined,
-  ]);
-  if (server) cleanups.push(server.stop);
-  const target: TemporalTarget = server
-    ? temporal.localTarget(server.address)
-    : temporal.clusterTarget(location.temporalAddress ?? '');
-  const client = await temporal.connectClient(target);
-  cleanups.push(() => client.connection.close());
-
-  const exited = server?.exited.then((words) => `Temporal's server ended. ${words}`) ?? new Promise<string>(() => {});
-  /** Resolves only if the workers break. */
-  const startWorkers =
-    workers &&
-    (async (queues: string): Promise<string> => {
-      const log = createLog('error', join(location.stateDir, 'logs', `${request.id}.jsonl`));
-      const starting = workers.startWorkers({
-        roles: ['workflow', 'llm', 'sim'],
-        target,
-        queues,
-        store,
-        keys,
-        log,
-        pool,
-        drainSeconds: DRAIN_SECONDS,
-      });
-      cleanups.push(async () => (await starting).stop());
-      return starting
-        .then(({ done }) => done)
-        .then(
-          () => 'The workers stopped.',
-          (error: Error) => `A worker broke: ${error.message}`,
-        );
-    });
-  return {
-    request,
-    temporal,
-    target,
-    client,
-    exited,
-    startWorkers,
-    uiUrl: server?.uiUrl ?? process.env.TEMPORAL_UI_URL,
-  };
 }
 
 async function startWorkflow(

@@ -33,9 +33,9 @@ export async function claim(run: RunStore): Promise<() => Promise<void>> {
   });
   let beat: Promise<void> = Promise.resolve();
   const timer = setInterval(() => (beat = run.write('owner', mine()).catch(() => {})), BEAT_MS).unref();
-  return async () => {
+  let released: Promise<void> | undefined;
+  return () => {
     clearInterval(timer);
-    await beat;
-    await run.write('owner', null);
+    return (released ??= beat.then(() => run.write('owner', null)));
   };
 }

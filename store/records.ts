@@ -62,7 +62,7 @@ export const Limits = z.object({
 });
 export type Limits = z.infer<typeof Limits>;
 
-export const RunStatus = z.enum(['running', 'done', 'stopped', 'cancelled', 'interrupted']);
+const RunStatus = z.enum(['running', 'done', 'stopped', 'cancelled', 'interrupted']);
 
 export const RunRecord = z.object({
   version,

@@ -12,6 +12,7 @@ import { lockstep } from './support/cli.js';
 import { FIXTURES, folderWith, parseJsonl, read } from './support/files.js';
 
 // What released versions stored. These fixtures are never regenerated; see docs/storage.md.
+// Reading a history needs Temporal's packages to share one protobufjs, which is why package.json names it.
 const V1 = join(FIXTURES, 'v1');
 const unpack = (path) => JSON.parse(gunzipSync(readFileSync(path)).toString());
 

@@ -48,7 +48,7 @@ function best<T>(items: T[], keyOf: (item: T) => number[]): T | undefined {
 }
 
 /** Largest first. */
-export function clustersOf(candidates: Candidate[]): Candidate[][] {
+function clustersOf(candidates: Candidate[]): Candidate[][] {
   const clusters = new Map<string, Candidate[]>();
   for (const candidate of candidates) {
     if (candidate.cluster) clusters.set(candidate.cluster, [...(clusters.get(candidate.cluster) ?? []), candidate]);

@@ -19,7 +19,7 @@ const SETTLED = 0.15;
 const DIVIDED = 0.4;
 
 /** Roughly the chance that a side's next sample will not behave like its largest cluster. */
-export const doubtOf = ({ candidates, sampled }: Stock): number => 1 - largestCluster(candidates) / (sampled + 1);
+const doubtOf = ({ candidates, sampled }: Stock): number => 1 - largestCluster(candidates) / (sampled + 1);
 
 /**
  * How many more replies to buy from each side while nothing agrees, or undefined when the turn is over. Each side

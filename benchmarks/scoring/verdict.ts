@@ -1,7 +1,7 @@
 import type { Problem } from '../problem.js';
 
 /** `unscorable` is the suite's fault, and `error` ours or the provider's. */
-export const VERDICTS = ['pass', 'mismatch', 'compile-error', 'timeout', 'no-code', 'unscorable', 'error'] as const;
+const VERDICTS = ['pass', 'mismatch', 'compile-error', 'timeout', 'no-code', 'unscorable', 'error'] as const;
 export type Verdict = (typeof VERDICTS)[number];
 
 export type ScoredBy = 'testbench' | 'reference-check' | null;

@@ -42,17 +42,16 @@ export function register(program: Command): void {
       const path = findServer(name);
       return [name, (path && (await versionOf(path))) ?? 'missing', use, path ?? fix];
     };
+    const cocotb = async () => {
+      const version = hasCocotb() && (await versionOf(`${cocotbHome()}/bin/cocotb-config`));
+      return ['cocotb', version || 'missing', 'CVDP', version ? cocotbHome() : 'lockstep setup cocotb'];
+    };
     const rows = await Promise.all([
-      ['node', process.versions.node, ALWAYS, process.execPath],
+      Promise.resolve(['node', process.versions.node, ALWAYS, process.execPath]),
       server('temporal', ALWAYS, 'lockstep setup'),
       ...USES.map(tool),
       server('nats-server', 'a local cluster', 'lockstep setup nats'),
-      [
-        'cocotb',
-        (hasCocotb() && (await versionOf(`${cocotbHome()}/bin/cocotb-config`))) || 'missing',
-        'CVDP',
-        hasCocotb() ? cocotbHome() : 'lockstep setup cocotb',
-      ],
+      cocotb(),
     ]);
     if (json) printJson(rows.map(([tool, version, neededFor, where]) => ({ tool, version, neededFor, where })));
     else print(table(rows, ['tool', 'version', 'needed for', 'where it is, or how to get it']));

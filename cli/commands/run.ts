@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { readSuite } from '../../benchmarks/suites/read.js';
-import { type Host, launch } from '../../runtime/launch.js';
+import type { Host } from '../../runtime/engine.js';
+import { launch } from '../../runtime/launch.js';
 import { checkOutput } from '../../runtime/output.js';
 import { runIdFor, type RunRequest } from '../../runtime/register.js';
 import { explainEnd, launchAndFollow } from '../follow.js';

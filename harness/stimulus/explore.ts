@@ -8,7 +8,6 @@ import { quietRuns, MAX_QUIET_BEATS } from './quiet.js';
 
 export interface Exploration {
   wiring: Wiring;
-  model: Model;
   /** The design, the model and the spec, for their constants. */
   texts: string[];
   seed: string;
@@ -29,7 +28,6 @@ const PATIENCE = 2;
  */
 export async function* explore({
   wiring,
-  model,
   texts,
   seed,
   minBeats,

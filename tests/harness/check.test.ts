@@ -74,6 +74,16 @@ describe('interfaces', () => {
     expect(result).toMatchObject({ status: 'inconclusive', message: expect.stringContaining('--clock') });
   });
 
+  it('is inconclusive when the design ignores one of two clocks that only the model names', async () => {
+    const verilog = 'module m(input clk, strobe, d, output q); assign q = 0; endmodule';
+    const model = clocked("if (clock === 'strobe') this.q = i.d;", 'return { q: this.q };', 'q = 0n;');
+    expect(await verify({ verilog, model })).toMatchObject({
+      status: 'inconclusive',
+      message: expect.stringContaining('"strobe"'),
+    });
+    expect((await verify({ verilog, model, clocks: ['clk', 'strobe'] })).status).toBe('mismatch');
+  });
+
   it.each([
     ['an inout', 'module m(inout pad, output y); endmodule', /"pad" is an inout/],
     ['too many bits', 'module m(input [69999:0] a, output y); endmodule', /limit is 65536/],
