@@ -1,8 +1,7 @@
 import type { Problem } from '../problem.js';
 
 /** `unscorable` is the suite's fault, and `error` ours or the provider's. */
-const VERDICTS = ['pass', 'mismatch', 'compile-error', 'timeout', 'no-code', 'unscorable', 'error'] as const;
-export type Verdict = (typeof VERDICTS)[number];
+export type Verdict = 'pass' | 'mismatch' | 'compile-error' | 'timeout' | 'no-code' | 'unscorable' | 'error';
 
 export type ScoredBy = 'testbench' | 'reference-check' | null;
 
