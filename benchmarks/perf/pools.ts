@@ -5,8 +5,8 @@ import { startCluster } from './cluster.js';
 
 const LATENCY_SECONDS = 2;
 
-/** Whether sim workers add up, and whether provider latency overlaps. */
-export async function run(bench: Bench): Promise<void> {
+/** Whether sim workers add up, and whether provider latency overlaps. The argument `workers` stops after the first. */
+export async function run(bench: Bench, [only]: string[]): Promise<void> {
   const cluster = await startCluster(bench);
   await Promise.all([cluster.worker('workflow'), cluster.worker('llm'), cluster.worker('sim', '--slots', '1')]);
   const timeRun = async (out: string, ...flags: string[]): Promise<number> => {
@@ -20,6 +20,7 @@ export async function run(bench: Bench): Promise<void> {
   await cluster.worker('sim', '--slots', '1');
   const two = await timeRun('two.jsonl', ...heavy);
   bench.atLeast(`two one-slot sim workers (${two.toFixed(0)} s) against one (${one.toFixed(0)} s)`, one / two, 1.7);
+  if (only === 'workers') return;
 
   const replayed = async (latency: number) => {
     const { url, bought } = await bench.replayServer('--latency-ms', String(latency * 1000));
@@ -56,11 +57,11 @@ export async function run(bench: Bench): Promise<void> {
 /** Problems whose design is slow to simulate and whose model is not, with a replay server that answers them. */
 async function simulationBoundWork(bench: Bench): Promise<string[]> {
   const header = 'module TopModule(input [31:0] a, output reg [31:0] y);';
-  const problems = Array.from({ length: 24 }, (_, index) => ({
+  const problems = Array.from({ length: 12 }, (_, index) => ({
     task_id: `slow${index}`,
-    question: `Add ${300 + index} to a.`,
+    question: `Add ${1500 + index} to a.`,
     ref_sv: `${header} endmodule`,
-    add: 300 + index,
+    add: 1500 + index,
   }));
   const recorded = (reply: (add: number) => string) =>
     problems.map(({ task_id, add }) => ({ task_id, replies: [`\`\`\`\n${reply(add)}\n\`\`\``] }));

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
-import { requireTool } from '../../harness/tools.js';
 import { type Bench, median, timed, treeMemory } from './bench.js';
-import { freePort, startCluster, untilAnswered } from './cluster.js';
+import { startCluster } from './cluster.js';
+import { timeDashboard } from './dashboard.js';
 
 const WARNING_EVENTS = 10_240;
 const WARNING_MEGABYTES = 10;
@@ -81,22 +80,5 @@ function cpuSeconds(pid: number | undefined): string {
     return ((user + system) / 100).toFixed(0);
   } catch {
     return '?';
-  }
-}
-
-async function timeDashboard(bench: Bench, flags: string[]): Promise<number> {
-  const port = await freePort();
-  void bench.lockstep('dashboard', '--port', port, ...flags);
-  await untilAnswered(`http://127.0.0.1:${port}/healthz`);
-  const browser = await chromium.launch({ executablePath: requireTool('chromium') });
-  try {
-    const page = await browser.newPage();
-    const { seconds } = await timed(async () => {
-      await page.goto(`http://127.0.0.1:${port}/#/runs/whole`);
-      await page.locator('.cell').first().waitFor();
-    });
-    return seconds;
-  } finally {
-    await browser.close();
   }
 }

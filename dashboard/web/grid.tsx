@@ -1,3 +1,4 @@
+import { useEffect, useState } from 'preact/hooks';
 import type { Cell, RunDetail } from '../schemas.js';
 import { setQuery, solveLink } from './address.js';
 import { Card, count, Empty, toneOf } from './parts.js';
@@ -11,6 +12,8 @@ const FILTERS: Record<string, (cell: Cell) => boolean> = {
   broken: (cell) => isWrong(cell) && cell.baseline_verdict === 'pass',
   error: ({ verdict }) => verdict === 'error',
 };
+
+const CELLS_AT_ONCE = 2000;
 
 /** Colour is never the only sign of a verdict. */
 const MARKS: Record<string, string> = { good: '✓', bad: '✕', warn: '!', plain: '–' };
@@ -30,6 +33,14 @@ export function Grid({ run: { record, cells }, query }: { run: RunDetail; query:
     (row) =>
       row.name.toLowerCase().includes(search.toLowerCase()) && (!test || row.cells.some((cell) => cell && test(cell))),
   );
+
+  // A large grid is drawn a part at a time, so that its top shows at once and the page stays responsive.
+  const rowsAtOnce = Math.ceil(CELLS_AT_ONCE / samples);
+  const [drawn, setDrawn] = useState(rowsAtOnce);
+  useEffect(() => {
+    const timer = drawn < shown.length ? setTimeout(() => setDrawn(drawn * 2), 100) : undefined;
+    return () => clearTimeout(timer);
+  }, [drawn, shown.length]);
 
   const controls = (
     <>
@@ -55,7 +66,7 @@ export function Grid({ run: { record, cells }, query }: { run: RunDetail; query:
     <Card title="Problems" aside={controls}>
       {shown.length === 0 && <Empty>No problem matches.</Empty>}
       <ul class={`grid ${samples > 5 ? 'wide' : ''}`} onKeyDown={moveFocus}>
-        {shown.map(({ name, problem, cells: row }) => (
+        {shown.slice(0, drawn).map(({ name, problem, cells: row }) => (
           <li key={problem}>
             <a class="name" title={name} tabIndex={-1} href={solveLink(record.id, problem, 0)}>
               {name}

@@ -1,0 +1,67 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { chromium } from 'playwright-core';
+import { requireTool } from '../../harness/tools.js';
+import { type Bench, rowsOf, timed } from './bench.js';
+import { freePort, untilAnswered } from './cluster.js';
+
+const [PROBLEMS, SAMPLES] = [156, 100];
+const EXAMPLES = join(import.meta.dirname, '../../../examples');
+
+/** The dashboard on 15,600 solves, without the half hour that `scale` takes: one real solve's event is multiplied. */
+export async function run(bench: Bench): Promise<void> {
+  await bench.lockstep(
+    'run',
+    '--input',
+    join(EXAMPLES, 'suite'),
+    '--limit',
+    '1',
+    '--replay',
+    join(EXAMPLES, 'replies.jsonl'),
+    '--out',
+    'out.jsonl',
+    '--run-id',
+    'whole',
+  );
+  const path = join(bench.work, '.lockstep/runs/whole.json');
+  const record = JSON.parse(readFileSync(path, 'utf8')) as Record<string, object>;
+  const taskIds = Array.from({ length: PROBLEMS }, (_, index) => `problem${index}`);
+  writeFileSync(
+    path,
+    JSON.stringify({
+      ...record,
+      suite: { ...record.suite, taskIds },
+      settings: { ...record.settings, samples: SAMPLES },
+    }),
+  );
+
+  const log = '.lockstep/events/whole.jsonl';
+  const solved = rowsOf<{ outcome?: object }>(join(bench.work, log)).find(({ outcome }) => outcome);
+  const events = taskIds.flatMap((task_id, problem) =>
+    Array.from({ length: SAMPLES }, (_, sample) => ({
+      ...solved,
+      problem,
+      outcome: { ...solved?.outcome, task_id, sample },
+    })),
+  );
+  bench.writeRows(log, events);
+  bench.atMost('seconds for a fresh dashboard to show the run', await timeDashboard(bench, []), 2);
+}
+
+/** From opening a run's address on a server that has read nothing yet, until its grid shows. */
+export async function timeDashboard(bench: Bench, flags: string[]): Promise<number> {
+  const port = await freePort();
+  void bench.lockstep('dashboard', '--port', port, ...flags);
+  await untilAnswered(`http://127.0.0.1:${port}/healthz`);
+  const browser = await chromium.launch({ executablePath: requireTool('chromium') });
+  try {
+    const page = await browser.newPage();
+    const { seconds } = await timed(async () => {
+      await page.goto(`http://127.0.0.1:${port}/#/runs/whole`);
+      await page.locator('.cell').first().waitFor();
+    });
+    return seconds;
+  } finally {
+    await browser.close();
+  }
+}
