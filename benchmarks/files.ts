@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { z } from 'zod';
@@ -11,7 +12,7 @@ const REASONS: Record<string, string> = {
   EACCES: 'permission is denied. Check its mode and owner',
 };
 
-/** A file's text with `\n` line ends, whether it was saved as UTF-8, UTF-16, UTF-32 or Windows-1252, or gzipped. */
+/** A file's text with `\n` line ends, whether it was saved as UTF-8, UTF-16 or UTF-32, or gzipped. */
 export function readText(path: string): string {
   let bytes: Buffer;
   try {
@@ -21,12 +22,12 @@ export function readText(path: string): string {
     const { code = '', message } = error as NodeJS.ErrnoException;
     throw new UsageError(`Cannot read ${path}: ${REASONS[code] ?? message}.`);
   }
-  return unixLines(decode(bytes).replace(/^\uFEFF/, ''));
+  return unixLines(decode(bytes, path).replace(/^\uFEFF/, ''));
 }
 
 export const unixLines = (text: string): string => text.replace(/\r+\n|\r/g, '\n');
 
-function decode(bytes: Buffer): string {
+function decode(bytes: Buffer, path: string): string {
   const head = bytes.subarray(0, 4).toString('hex');
   if (head === 'fffe0000') {
     return Array.from({ length: bytes.length >> 2 }, (_, index) =>
@@ -36,12 +37,16 @@ function decode(bytes: Buffer): string {
   // Our files start with ASCII, so without a mark a zero byte shows UTF-16 and its byte order.
   if (head.startsWith('fffe') || (bytes[0] !== 0 && bytes[1] === 0)) return new TextDecoder('utf-16le').decode(bytes);
   if (head.startsWith('feff') || (bytes[0] === 0 && bytes[1] !== 0)) return new TextDecoder('utf-16be').decode(bytes);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    // Streaming avoids a shortcut in some Node versions that reads this code page as Latin-1.
-    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
-  }
+  // Verilog has other characters only in its comments. Anywhere else a guessed code page would garble the spec unseen.
+  if (isUtf8(bytes) || /\.s?v$/.test(path)) return bytes.toString();
+  const line =
+    bytes
+      .toString('latin1')
+      .split('\n')
+      .findIndex((text) => !isUtf8(Buffer.from(text, 'latin1'))) + 1;
+  throw new UsageError(
+    `${path}, line ${line}: this is not UTF-8, and its code page cannot be told. Save the file as UTF-8.`,
+  );
 }
 
 export interface Row<T = unknown> {

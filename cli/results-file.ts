@@ -1,5 +1,4 @@
-import { existsSync, renameSync, statSync } from 'node:fs';
-import { readText } from '../benchmarks/files.js';
+import { existsSync, readFileSync, renameSync, statSync } from 'node:fs';
 import { UsageError } from '../harness/errors.js';
 import { appendResults, writeResults } from '../runtime/output.js';
 import { type RunStore, solveName } from '../store/store.js';
@@ -9,7 +8,7 @@ import { say } from './terminal.js';
 /** A new run never overwrites a file: it refuses another run's results, and moves anything else aside. */
 export function makeWayFor(path: string, ownId?: string): void {
   if (!existsSync(path) || statSync(path).size === 0) return;
-  const owner = /"run_id":"([\w-]+)","version":\d+}$/m.exec(readText(path))?.[1];
+  const owner = /"run_id":"([\w-]+)","version":\d+}$/m.exec(readFileSync(path, 'latin1'))?.[1];
   if (owner && owner === ownId) return;
   if (owner) {
     throw new UsageError(

@@ -155,6 +155,11 @@ describe('files as people save them', () => {
   it.each([
     ['a missing field', jsonl([adder(1), { task_id: 'x', ref_sv: 'm' }]), /line 2: "question" is missing/],
     ['a repeated id', jsonl([adder(1), adder(2), adder(1)]), /line 3: the id "add1" is repeated from .*line 1/],
+    [
+      'a legacy code page',
+      Buffer.from(jsonl([adder(1), { ...adder(2), question: 'caf\xe9' }]), 'latin1'),
+      /line 2: this is not UTF-8/,
+    ],
     ['nothing', '\n', /has no rows/],
     ['a table', 'task_id,question\n', /line 1: expected a JSON object/],
   ])('are refused with %s', (_, text, message) => {
