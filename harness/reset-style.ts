@@ -3,7 +3,7 @@ import type { Wiring } from './ports.js';
 
 const FILLER = String.raw`(?:[\s,-]+(?:active|high|low|positive|negative|edge|level|triggered|and|an?|signal|input|is|should|must|be))*[\s,(-]+`;
 const STATED = new RegExp(
-  String.raw`(not\s+(?:an?\s+)?)?\b(a?)synchronous(?:ly)?${FILLER}resets?\b|\breset${FILLER}(a?)synchronous`,
+  String.raw`(not\s+(?:an?\s+)?)?\b(a?)synchronous(?:ly)?${FILLER}resets?\b|\breset(?:[^.]{0,60}?\band\s+is)?${FILLER}(a?)synchronous`,
   'gi',
 );
 

@@ -47,6 +47,7 @@ it('one design that triggers on data does not make it a clock for all', async ()
 
 it.each([
   ['It has an active-high synchronous reset.', [true, false]],
+  ['The reset clears q and is synchronous.', [true, false]],
   ['The reset is asynchronous.', [false, true]],
   ['An asynchronous FIFO with a reset.', [true, true]],
   ['It has a synchronous reset, not an asynchronous reset.', [true, true]],
