@@ -57,11 +57,11 @@ export async function run(bench: Bench, [only]: string[]): Promise<void> {
 /** Problems whose design is slow to simulate and whose model is not, with a replay server that answers them. */
 async function simulationBoundWork(bench: Bench): Promise<string[]> {
   const header = 'module TopModule(input [31:0] a, output reg [31:0] y);';
-  const problems = Array.from({ length: 24 }, (_, index) => ({
+  const problems = Array.from({ length: 12 }, (_, index) => ({
     task_id: `slow${index}`,
-    question: `Add ${300 + index} to a.`,
+    question: `Add ${1500 + index} to a.`,
     ref_sv: `${header} endmodule`,
-    add: 300 + index,
+    add: 1500 + index,
   }));
   const recorded = (reply: (add: number) => string) =>
     problems.map(({ task_id, add }) => ({ task_id, replies: [`\`\`\`\n${reply(add)}\n\`\`\``] }));
