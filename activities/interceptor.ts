@@ -4,14 +4,17 @@ import type { ActivityInterceptors } from '@temporalio/worker';
 import { ProviderError } from '../agents/providers/provider.js';
 import { RUN_STOPPED } from './context.js';
 
-const HEARTBEAT_MS = 5000;
+const HEARTBEATS_PER_TIMEOUT = 3;
 const MAX_BACKOFF_MS = 30_000;
 
 /** Around every activity: heartbeats, so that a dead worker's task moves on, and our errors in Temporal's terms. */
 export const supervise = (context: Context): ActivityInterceptors => ({
   inbound: {
     async execute(input, next) {
-      const heartbeat = context.info.isLocal ? undefined : setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+      const { heartbeatTimeoutMs } = context.info;
+      const heartbeat = heartbeatTimeoutMs
+        ? setInterval(() => context.heartbeat(), heartbeatTimeoutMs / HEARTBEATS_PER_TIMEOUT)
+        : undefined;
       try {
         return await next(input);
       } catch (error) {

@@ -1,7 +1,6 @@
 import { activityInfo } from '@temporalio/activity';
 import { z } from 'zod';
 import { Problem } from '../benchmarks/problem.js';
-import type { Score } from '../benchmarks/scoring/verdict.js';
 import type { Board, Standing } from '../harness/board.js';
 import type { CheckResult } from '../harness/check.js';
 import { digest } from '../harness/digest.js';
@@ -135,14 +134,12 @@ export const createSimActivities = (context: RunContext, runJob: RunJob) => ({
   async finish(solve: SolveRef, solution: Solution): Promise<void> {
     const run = await context.problem(solve);
     const { store, problem, check } = run;
-    const scores = new Map<string | undefined, { score?: Score; named?: string }>();
-    for (const id of new Set([solution.design, solution.baseline, ...solution.turns.map(({ answer }) => answer)])) {
-      const verilog = id && (await store.text(id));
-      scores.set(
-        id,
-        await once(store, digest(['score', solve.problem, id]), () => runJob('score', { problem, verilog, check })),
+    const ids = new Set([solution.design, solution.baseline, ...solution.turns.map(({ answer }) => answer)]);
+    const score = (id: string | undefined) =>
+      once(store, digest(['score', solve.problem, id]), async () =>
+        runJob('score', { problem, verilog: id && (await store.text(id)), check }),
       );
-    }
+    const scores = new Map(await Promise.all([...ids].map(async (id) => [id, await score(id)] as const)));
     await recordSolve(run, solve, solution, scores, activityInfo().workflowExecution?.workflowId ?? '');
   },
 });

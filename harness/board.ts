@@ -1,9 +1,7 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { Comparison } from './compare.js';
 import { type Design, type DesignOptions, loadDesign, simulate, type Trace } from './design.js';
 import { digest } from './digest.js';
-import { attempt, CandidateError } from './errors.js';
-import { compile } from './icarus.js';
+import { Memo, type Outcome } from './memo.js';
 import { loadModel } from './model/load.js';
 import type { ModelLanguage } from './model/model.js';
 import type { Wiring } from './ports.js';
@@ -11,7 +9,6 @@ import { resetStyleFault } from './reset-style.js';
 import { type Beat, decodeBeats, type Stimulus, toStimulus } from './stimulus/beats.js';
 import { constantsIn } from './stimulus/constants.js';
 import { Generator } from './stimulus/generator.js';
-import { findTop } from './verilog/modules.js';
 import { vetDesign } from './verilog/vet.js';
 import { inferWiring, type NamedRoles } from './wiring.js';
 
@@ -52,8 +49,6 @@ export interface Board {
   learned: Record<string, string>;
 }
 
-type Outcome<T> = { value: T } | { fault: string };
-
 /** Until here a design with an initial value and one without may differ, and still belong together. */
 const STARTUP_STEPS = 12;
 
@@ -89,10 +84,13 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
   };
 
   const designs = loaded.map((outcome): Runner => {
-    if ('fault' in outcome || !wiring) return async () => ({ fault: 'fault' in outcome ? outcome.fault : '' });
+    if ('fault' in outcome) return async () => outcome;
+    if (!wiring) return async () => ({ fault: '' });
     const design = outcome.value;
     const fault = timing === 'cycle' && resetStyleFault(arena.question, design, wiring);
-    return fault ? async () => ({ fault }) : runner(design.text, ({ steps }) => simulate(design, wiring.clocks, steps));
+    return fault
+      ? async () => ({ fault, builds: true })
+      : runner(design.text, ({ steps }) => simulate(design, wiring.clocks, steps));
   });
   const models = request.models.map((source): Runner =>
     wiring
@@ -103,12 +101,8 @@ export async function screenBoard(request: BoardRequest): Promise<Board> {
   const skip = wiring?.clocks.length ? STARTUP_STEPS : 0;
   const board: Board = { wiring, designs: [], models: [], rates: [], learned: memo.learned };
   for (const model of models) board.models.push(standingOf(await model(0), skip));
-  for (const [index, design] of designs.entries()) {
-    const standing = standingOf(await design(0), skip);
-    const source = request.designs[index] ?? '';
-    if (standing.fault && /^The (port|specification) /.test(standing.fault))
-      standing.builds = 'value' in (await memo.of(['builds', source], () => builds(source, arena)));
-    board.designs.push(standing);
+  for (const design of designs) {
+    board.designs.push(standingOf(await design(0), skip));
     const row: number[] = [];
     for (const model of models) row.push(wiring ? await matchRate(design, model, wiring, stimuli.length) : -1);
     board.rates.push(row);
@@ -142,7 +136,7 @@ async function matchRate(design: Runner, model: Runner, { ports }: Wiring, stimu
 }
 
 function standingOf(outcome: Outcome<Trace>, skip: number): Standing {
-  if ('fault' in outcome) return { fault: outcome.fault, builds: false, vague: 1 };
+  if ('fault' in outcome) return { fault: outcome.fault, builds: outcome.builds ?? false, vague: 1 };
   const text = outcome.value.join('');
   const vague = 1 - text.replace(/[^01]+/g, '').length / text.length;
   return {
@@ -150,35 +144,4 @@ function standingOf(outcome: Outcome<Trace>, skip: number): Standing {
     cluster: digest(outcome.value.slice(skip).join()).slice(0, 8),
     vague: Math.round(vague * 10_000) / 10_000,
   };
-}
-
-async function builds(source: string, arena: Arena): Promise<true> {
-  const text = vetDesign(source, arena);
-  await compile({ 'design.sv': text }, findTop(text, arena.top));
-  return true;
-}
-
-/** Outcomes by content, packed small enough to travel with the request. */
-class Memo {
-  readonly learned: Record<string, string> = {};
-
-  constructor(private readonly known: Record<string, string>) {}
-
-  get<T>(parts: unknown[]): Outcome<T> | undefined {
-    const key = digest(parts);
-    const packed = this.known[key] ?? this.learned[key];
-    return packed ? (JSON.parse(inflateRawSync(Buffer.from(packed, 'base64')).toString()) as Outcome<T>) : undefined;
-  }
-
-  set<Kept extends Outcome<unknown>>(parts: unknown[], outcome: Kept): Kept {
-    this.learned[digest(parts)] = deflateRawSync(JSON.stringify(outcome), { level: 1 }).toString('base64');
-    return outcome;
-  }
-
-  async of<T>(parts: unknown[], work: () => Promise<T>): Promise<Outcome<T>> {
-    const known = this.get<T>(parts);
-    if (known) return known;
-    const value = await attempt(work);
-    return this.set(parts, value instanceof CandidateError ? { fault: value.message } : { value });
-  }
 }

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from './digest.js';
-import { attempt, CandidateError, UsageError } from './errors.js';
+import { attempt, CandidateError, UnfitDesign, UsageError } from './errors.js';
 import { compile, simulateCommand } from './icarus.js';
 import { runSeconds } from './limits.js';
 import { checkPorts, fieldsOf, type Port, portDifferences, totalWidth, verilogName } from './ports.js';
@@ -41,12 +41,11 @@ export async function loadDesign(source: string, options: DesignOptions = {}): P
 
   const ports = readPorts(vvp, top);
   const differences = wanted ? portDifferences(wanted, ports) : [];
-  if (differences.length > 0) throw new CandidateError('rtl', differences.join('\n'));
+  if (differences.length > 0) throw new UnfitDesign(differences.join('\n'));
   if (benched instanceof CandidateError) throw benched;
   checkPorts(ports);
   const [real] = realPorts(vvp, top);
-  if (real)
-    throw new CandidateError('rtl', `The port "${real}" is a real number, which the check cannot drive. Use a vector.`);
+  if (real) throw new UnfitDesign(`The port "${real}" is a real number, which the check cannot drive. Use a vector.`);
   return { text, top, ports: wanted ?? ports, edges: readEdgeUse(vvp, top) };
 }
 

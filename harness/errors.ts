@@ -16,6 +16,13 @@ export class CandidateError extends Error {
   }
 }
 
+/** A design that compiles, but not to the interface that was asked for. */
+export class UnfitDesign extends CandidateError {
+  constructor(message: string) {
+    super('rtl', message);
+  }
+}
+
 /** Gives a candidate's fault as a value, and lets broken infrastructure throw. */
 export async function attempt<T>(work: () => Promise<T> | T): Promise<T | CandidateError> {
   try {

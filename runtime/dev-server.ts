@@ -18,8 +18,8 @@ export interface DevServer {
 
 // Standard input closes when our process ends, by kill -9 too, and the watcher then ends the server.
 const WATCHER = 'exec 3<&0; (read _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@" </dev/null';
-// Collecting garbage less often saves the server a good part of its CPU time.
-const GO_MEMORY = { GOGC: '300', GOMEMLIMIT: '450MiB' };
+// Collecting garbage less often, and keeping the stacks that have grown, saves the server a good part of its CPU time.
+const GO_MEMORY = { GOGC: '300', GOMEMLIMIT: '450MiB', GODEBUG: 'gcshrinkstackoff=1' };
 const START_MS = 60_000;
 
 export function freePort(): Promise<number> {

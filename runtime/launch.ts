@@ -84,11 +84,11 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
       await run.emit({ type: 'status', status: 'running' });
 
       if (engine.startWorkers) broken = Promise.race([broken, engine.startWorkers(queues)]);
+      const searchable = await temporal.hasSearchAttributes(client);
       await startWorkflow(
         client,
         record,
-        queues,
-        await temporal.hasSearchAttributes(client),
+        { queues, searchable, embedded: target.embedded },
         request.retryErrors ?? false,
       );
     }
@@ -125,8 +125,7 @@ async function hasMoreToDo(
 async function startWorkflow(
   client: Client,
   record: RunRecord,
-  queues: string,
-  searchable: boolean,
+  engine: Pick<Plan, 'queues' | 'searchable' | 'embedded'>,
   retryErrors: boolean,
 ): Promise<void> {
   const {
@@ -137,23 +136,17 @@ async function startWorkflow(
     limits,
     suite,
   } = record;
-  const plan: Plan = {
-    run: { id, attempt },
-    queues,
-    n,
-    maxTurns,
-    earlyStop,
-    maxRetries: limits.maxRetries,
-    searchable,
-  };
+  const plan: Plan = { run: { id, attempt }, n, maxTurns, earlyStop, maxRetries: limits.maxRetries, ...engine };
   await client.workflow.start(kind, {
     args: [
       kind === 'benchmark' ? { plan, problems: suite.taskIds.length, window: limits.workers, retryErrors } : { plan },
     ],
     workflowId: record.temporal?.workflowId ?? id,
-    taskQueue: queueName(queues, 'workflow'),
+    taskQueue: queueName(plan.queues, 'workflow'),
     workflowIdConflictPolicy: 'TERMINATE_EXISTING',
     staticSummary: `${agents.design.model.slice(0, 40)} on ${suite.name.slice(0, 40)}: ${suite.taskIds.length} × ${samples}`,
-    typedSearchAttributes: searchable ? [{ key: { name: SEARCH_ATTRIBUTES.run, type: 'KEYWORD' }, value: id }] : [],
+    typedSearchAttributes: plan.searchable
+      ? [{ key: { name: SEARCH_ATTRIBUTES.run, type: 'KEYWORD' }, value: id }]
+      : [],
   });
 }

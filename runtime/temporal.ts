@@ -7,6 +7,8 @@ import { queueName, type Role, SEARCH_ATTRIBUTES } from '../workflows/plan.js';
 export interface TemporalTarget {
   options: ReturnType<typeof loadClientConnectConfig>['connectionOptions'];
   namespace: string;
+  /** It is our own server, on loopback. */
+  embedded?: boolean;
 }
 
 /** The queues that `lockstep worker` polls. */
@@ -24,7 +26,11 @@ export function clusterTarget(address: string): TemporalTarget {
   }
 }
 
-export const localTarget = (address: string): TemporalTarget => ({ options: { address }, namespace: 'default' });
+export const localTarget = (address: string): TemporalTarget => ({
+  options: { address },
+  namespace: 'default',
+  embedded: true,
+});
 
 export const unreachable = ({ options, namespace }: TemporalTarget, error: unknown): UsageError =>
   new UsageError(

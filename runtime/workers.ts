@@ -77,7 +77,8 @@ export async function startWorkers(setup: WorkerSetup): Promise<Workers> {
   const { roles, target, store, metrics, slots, drainSeconds } = setup;
   if (roles.includes('sim')) requireTool('iverilog');
   installRuntime(setup.log);
-  const connection = await NativeConnection.connect(target.options).catch((error: unknown) => {
+  const grpcCompression = { codec: target.embedded ? 'none' : 'gzip' } as const;
+  const connection = await NativeConnection.connect({ ...target.options, grpcCompression }).catch((error: unknown) => {
     throw unreachable(target, error);
   });
   const context = new RunContext(store);

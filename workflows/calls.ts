@@ -24,9 +24,11 @@ export const llmOf = <Activities = LlmActivities>({ queues, maxRetries }: Plan) 
     retry: { maximumAttempts: maxRetries + 1, maximumInterval: '30 seconds' },
   });
 
-export const simOf = <Activities = SimActivities>({ queues }: Plan) =>
+export const simOf = <Activities = SimActivities>({ queues, embedded }: Plan) =>
   proxyActivities<Activities>({
     ...SUPERVISED,
+    // No other worker could take over, and a heartbeat from each task that waits for a core is a write to the database.
+    ...(embedded && { heartbeatTimeout: '3 minutes' }),
     taskQueue: queueName(queues, 'sim'),
     retry: { maximumAttempts: 8, maximumInterval: '15 seconds' },
   });

@@ -11,6 +11,8 @@ export interface Plan {
   maxRetries: number;
   /** Whether the namespace has our search attributes. */
   searchable: boolean;
+  /** The server and the workers belong to the client's process, and end with it. */
+  embedded?: boolean;
 }
 
 export type Role = 'workflow' | 'llm' | 'sim';

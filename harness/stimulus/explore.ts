@@ -18,7 +18,6 @@ export interface Exploration {
 }
 
 const ROUND_BEATS = 600;
-const NARROW_BITS = 128;
 const MAX_ROUNDS = 16;
 const PATIENCE = 2;
 
@@ -40,8 +39,7 @@ export async function* explore({
   const everyValue = generator.exhaustive();
   if (everyValue.length > 0) yield everyValue;
 
-  // A step of a wide design costs more on both sides, and compares more bits.
-  const scale = Math.max(0.2, Math.min(1, NARROW_BITS / totalWidth(wiring.ports)));
+  const { scale } = generator;
   const roundBeats = Math.ceil((generator.clocked ? scale : 2 * Math.max(scale, 0.5)) * ROUND_BEATS);
   let beatCount = 0;
   let barren = 0;

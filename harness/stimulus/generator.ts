@@ -7,6 +7,7 @@ import { type Habit, Habits } from './values.js';
 /** How many beats at the start of a stimulus hold the resets. */
 export const RESET_BEATS = 2;
 const SCREEN_BEATS = 160;
+const NARROW_BITS = 128;
 const MAX_EXHAUSTIVE_BITS = 16;
 
 /** Writes stimulus for one interface, from one seed. */
@@ -36,6 +37,11 @@ export class Generator {
     return this.wiring.clocks.length > 0;
   }
 
+  /** The share of the usual beats that a run gets. A step of a wide design costs more, and compares more bits. */
+  get scale(): number {
+    return Math.max(0.2, Math.min(1, NARROW_BITS / totalWidth(this.wiring.ports)));
+  }
+
   /** `count`, or as many beats as fit in one trace of these ports. */
   fit(count: number, stepsPerBeat = 3 + 2 * this.wiring.clocks.length): number {
     return Math.min(count, Math.max(8, Math.floor(LIMITS.traceBits / totalWidth(this.wiring.ports) / stepsPerBeat)));
@@ -43,7 +49,9 @@ export class Generator {
 
   /** The short stimulus that every candidate gets. */
   screen(): Beat[] {
-    if (this.clocked) return this.traffic(this.fit(SCREEN_BEATS), 24);
+    const count = this.fit(Math.ceil(SCREEN_BEATS * Math.max(this.scale, 0.3)));
+    // Phases shrink with the whole, so that there are as many of them.
+    if (this.clocked) return this.traffic(count, Math.max(6, Math.round(24 * this.scale)));
     return [...this.exhaustive(8), ...this.traffic(this.fit(SCREEN_BEATS), 8)];
   }
 
