@@ -1,5 +1,6 @@
 import { activityInfo } from '@temporalio/activity';
 import { LRUCache } from 'lru-cache';
+import { FULL_SECONDS } from '../benchmarks/scoring/score.js';
 import type { RunRecord } from '../store/records.js';
 import { type SolveKey, Tally } from '../store/store.js';
 import { type OpenRun, Prepared, type RunContext, type RunRef, type SolveRef } from './context.js';
@@ -26,21 +27,24 @@ export function createLedgerActivities(context: RunContext) {
       const tally = tallies.memo(open);
       await tally.refresh();
 
-      const solves: Page['solves'] = [];
+      const pending: { solve: Page['solves'][number]; weight: number }[] = [];
+      // A problem whose testbench is very slow starts first, or the run would end with one core at work on it.
+      const solves = () => pending.sort((a, b) => b.weight - a.weight).map(({ solve }) => solve);
       for (let number = from; number < taskIds.length * settings.samples; number++) {
         const key = { problem: number % taskIds.length, sample: Math.floor(number / taskIds.length) };
         const done = tally.get(key);
         if (done && !(retryErrors && done.verdict === 'error')) continue;
-        if (solves.length === size) return { solves, next: number };
+        if (pending.length === size) return { solves: solves(), next: number };
         const { check, arena } = await context.problem({ run, ...key });
-        solves.push({
+        const solve = {
           ...key,
           label: (taskIds[key.problem] ?? '').slice(0, 80),
           skip: Boolean(check.cause) && !settings.solveUnscorable,
           portsUnknown: !arena.ports,
-        });
+        };
+        pending.push({ solve, weight: Math.max(FULL_SECONDS, check.seconds) });
       }
-      return { solves };
+      return { solves: solves() };
     },
 
     async recordError(solve: SolveRef, solution: Solution): Promise<void> {

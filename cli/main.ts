@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import { Command, CommanderError } from 'commander';
 import { VERSION } from '../runtime/package.js';
 
@@ -9,6 +10,8 @@ const COMMANDS = [
 ];
 
 export async function main(args: string[]): Promise<void> {
+  // Node 20 optimises so eagerly that, with every core busy, its compiler costs more than it saves.
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=1000000');
   // A reader such as `head` may stop listening.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
   const program = new Command('lockstep')

@@ -62,9 +62,7 @@ export async function simulate(design: Design, clocks: string[], steps: bigint[]
   return withSandbox(async (sandbox) => {
     sandbox.write('sim.vvp', vvp);
     sandbox.write('steps.hex', steps.map((step) => `${step.toString(16)}\n`).join(''));
-    // A large or wide design may loop over all its bits at every step, and still be right.
-    const bulk = vvp.length / 100_000 + (steps.length * totalWidth(design.ports)) / 50_000;
-    const seconds = runSeconds(steps.length) + Math.min(120, Math.floor(bulk));
+    const seconds = runSeconds(steps.length, totalWidth(design.ports), vvp.length);
     const { outcome } = await sandbox.run(simulateCommand(), { seconds, quiet: true });
     if (outcome === 'timeout') {
       const message = `The simulation did not finish in ${seconds} s. Look for a combinational loop, or a loop that never ends.`;

@@ -1,4 +1,5 @@
 import { CandidateError } from './errors.js';
+import { compileJob } from './ivl.js';
 import { LIMITS } from './limits.js';
 import { withSandbox } from './sandbox.js';
 import { requireTool } from './tools.js';
@@ -9,14 +10,14 @@ export interface Compiled {
 }
 
 /** Compiles the files in the order given. A design that does not compile throws a CandidateError. */
-export function compile(files: Record<string, string>, top: string): Promise<Compiled> {
-  const command = [requireTool('iverilog'), '-g2012', '-o', 'out.vvp', '-s', top, ...Object.keys(files)];
+export async function compile(files: Record<string, string>, top: string): Promise<Compiled> {
+  const job = await compileJob(files, top);
   const size = Object.values(files).reduce((sum, text) => sum + text.length, 0);
   const seconds = LIMITS.compileSeconds + Math.floor(size / 20_000);
 
   return withSandbox(async (sandbox) => {
-    for (const [name, text] of Object.entries(files)) sandbox.write(name, text);
-    const { outcome, log } = await sandbox.run(command, { seconds });
+    for (const [name, text] of Object.entries(job.files)) sandbox.write(name, text);
+    const { outcome, log } = await sandbox.run(job.command, { seconds });
     if (outcome === 'timeout') {
       throw new CandidateError(
         'rtl',
@@ -27,14 +28,14 @@ export function compile(files: Record<string, string>, top: string): Promise<Com
     const vvp = sandbox.read('out.vvp');
     // iverilog exits with its number of errors, which wraps to 0 at 256.
     if (outcome === 'ok' && vvp.includes(':file_names')) return { vvp, warnings: log };
-    if (/Assertion .* failed|Aborted|Segmentation fault|bad_alloc/.test(log)) {
+    if (!log.trim() || /Assertion .* failed|Aborted|Segmentation fault|bad_alloc/.test(log)) {
       const cause = log.split('\n').find((line) => /error|assert|alloc/i.test(line)) ?? '';
       throw new CandidateError(
         'rtl',
         `The compiler crashed on this design. Look for undriven nets or oversized arrays.\n${cause}`,
       );
     }
-    throw new CandidateError('rtl', firstLines(log) || 'The compiler failed without a message.');
+    throw new CandidateError('rtl', firstLines(log));
   });
 }
 

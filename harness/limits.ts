@@ -15,8 +15,13 @@ export const LIMITS = {
   traceBits: 16 * MIB,
 };
 
-/** CPU seconds for one side to run `steps` steps: several hundred times what a usual design needs. */
-export const runSeconds = (steps: number): number => Math.min(60, Math.ceil(2 + steps / 1000));
+/**
+ * CPU seconds for one side to run `steps` steps: several hundred times what usual code needs. Large or wide code gets
+ * more, since it may loop over all its bits at every step and still be right.
+ */
+export const runSeconds = (steps: number, portBits: number, compiledBytes = 0): number =>
+  Math.min(60, Math.ceil(2 + steps / 1000)) +
+  Math.min(120, Math.floor((steps * portBits) / 50_000 + compiledBytes / 100_000));
 
 export function checkSourceSize(side: 'rtl' | 'model', source: string): void {
   if (source.length <= LIMITS.sourceBytes) return;

@@ -3,12 +3,14 @@ import {
   appendFileSync,
   createReadStream,
   existsSync,
+  linkSync,
   mkdirSync,
   readFileSync,
   renameSync,
+  rmSync,
   writeFileSync,
 } from 'node:fs';
-import { link, readdir, rm, writeFile } from 'node:fs/promises';
+import { readdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { lock } from 'proper-lockfile';
@@ -43,7 +45,7 @@ export class FileBackend implements Backend {
     try {
       await writeFile(draft, text, { flush: true });
       // Unlike a rename, a link fails if another writer came first.
-      await link(draft, this.pathOf(key));
+      linkSync(draft, this.pathOf(key));
     } catch (error) {
       const standing = await this.get(key);
       if (standing !== undefined) return standing;
@@ -51,7 +53,7 @@ export class FileBackend implements Backend {
       // Some shared folders have no hard links.
       renameSync(draft, this.pathOf(key));
     } finally {
-      await rm(draft, { force: true });
+      rmSync(draft, { force: true });
     }
     return text;
   }

@@ -36,8 +36,9 @@ async function generation(input: BenchmarkInput): Promise<BenchmarkInput | undef
       (_, index) => prepared + index * PROBLEMS_PER_CHECK,
     );
     setCurrentDetails('Running each reference through its own testbench.');
+    // Suites keep their large problems for the end, and no solve starts until the slowest is through.
     await Promise.all(
-      starts.map((start) => simOf(plan).prepare(plan.run, start, Math.min(end, start + PROBLEMS_PER_CHECK))),
+      starts.reverse().map((start) => simOf(plan).prepare(plan.run, start, Math.min(end, start + PROBLEMS_PER_CHECK))),
     );
     if (problems > SOLVES_PER_GENERATION) return { ...input, prepared: end };
   }

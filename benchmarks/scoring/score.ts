@@ -10,7 +10,7 @@ import { type Allowance, scoreWithIcarus } from './icarus.js';
 import type { Score } from './verdict.js';
 
 /** The official harnesses' limit. */
-const FULL_SECONDS = 30;
+export const FULL_SECONDS = 30;
 
 /** What running a problem's reference through its own testbench showed. */
 export const ReferenceCheck = z.object({
@@ -30,12 +30,15 @@ export async function checkReference(problem: Problem): Promise<ReferenceCheck> 
   const started = performance.now();
   const { verdict, detail, log = '' } = await run(problem, reference, { seconds: FULL_SECONDS, watchdog: true });
   if (verdict !== 'pass') return { ...unchecked, cause: `The reference fails its own check (${verdict}): ${detail}` };
-  // An answer gets a hundred times what the reference took, so that one which hangs is not waited out in full.
-  return {
-    seconds: Math.min(FULL_SECONDS, 4 + Math.ceil((performance.now() - started) / 10)),
-    watchdog: /^TIMEOUT/m.test(log),
-  };
+  return { seconds: answerSeconds((performance.now() - started) / 1000), watchdog: /^TIMEOUT/m.test(log) };
 }
+
+/**
+ * A hundred times what the reference took, so that an answer which hangs is not waited out in full. The official limit
+ * caps that unless the reference itself comes near it, when a right answer would pass or not by the machine's speed.
+ */
+export const answerSeconds = (reference: number): number =>
+  Math.ceil(Math.min(4 + 100 * reference, Math.max(FULL_SECONDS, 10 * reference)));
 
 /** The verdict on one answer, or undefined if the problem gives nothing to score against. */
 export async function scoreAnswer(

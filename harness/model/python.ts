@@ -1,5 +1,6 @@
 import { CandidateError } from '../errors.js';
 import { checkSourceSize, LIMITS, runSeconds } from '../limits.js';
+import { totalWidth } from '../ports.js';
 import { withSandbox } from '../sandbox.js';
 import { requireTool } from '../tools.js';
 import { driverInput, driverOutput, type Model } from './model.js';
@@ -78,7 +79,7 @@ export function pythonModel(source: string): Model {
           'job.json',
           JSON.stringify({ ...driverInput(wiring, stimulus, withStates), memory: 2 * LIMITS.modelMemoryBytes }),
         );
-        const seconds = runSeconds(stimulus.steps.length);
+        const seconds = runSeconds(stimulus.steps.length, totalWidth(wiring.ports));
         const command = [requireTool('python3'), '-S', '-s', '-B', '-c', DRIVER];
         const { outcome } = await sandbox.run(command, { seconds, quiet: true, env: { PYTHONHASHSEED: '0' } });
         if (outcome === 'timeout') {

@@ -15,6 +15,7 @@ import { transform } from 'sucrase';
 import { z } from 'zod';
 import { CandidateError } from '../errors.js';
 import { checkSourceSize, LIMITS, runSeconds } from '../limits.js';
+import { totalWidth } from '../ports.js';
 import { driverInput, driverOutput, type Model } from './model.js';
 import { typeErrors } from './typecheck.js';
 import { driverFor, PRELUDE } from './typescript-driver.js';
@@ -31,7 +32,8 @@ export function typescriptModel(source: string): Model {
     typeErrors: (ports) => typeErrors(source, ports),
     async run(wiring, stimulus, withStates = false) {
       const job = driverInput(wiring, stimulus, withStates);
-      const output = await inQuickJs(runSeconds(stimulus.steps.length), (context, scope) => {
+      const seconds = runSeconds(stimulus.steps.length, totalWidth(wiring.ports));
+      const output = await inQuickJs(seconds, (context, scope) => {
         const unwrap = (result: ReturnType<QuickJSContext['evalCode']>): QuickJSHandle => {
           if (result.error)
             throw new CandidateError('model', describeThrown(context.dump(scope.manage(result.error)), source));
