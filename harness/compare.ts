@@ -43,8 +43,12 @@ export class Comparison {
     const started = new Uint8Array(seen.length);
     let first: Difference | undefined;
 
+    const matched = new Set<string>();
+
     rtl.forEach((actualLine, step) => {
       const expectedLine = model[step] ?? '';
+      // Equal lines hold only 0 and 1, and count for nothing more the second time.
+      if (actualLine === expectedLine && matched.size === matched.add(actualLine).size) return;
       for (const { name, start, width } of this.outputs) {
         const end = start + width;
         let wrong = false;

@@ -32,7 +32,8 @@ export function typeErrors(source: string, ports: Port[]): string[] {
     ['model.ts', `${source}\nexport {};`],
     ['ports.d.ts', ambientTypes(ports)],
   ]);
-  const parse = (name: string, text: string) => ts.createSourceFile(name, text, ts.ScriptTarget.ES2022);
+  const syntax = { languageVersion: ts.ScriptTarget.ES2022, jsDocParsingMode: ts.JSDocParsingMode.ParseNone };
+  const parse = (name: string, text: string) => ts.createSourceFile(name, text, syntax);
 
   const host: TypeScript.CompilerHost = {
     // Only the model and the compiler's own library exist, whatever the model refers to.
