@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit, { type LimitFunction } from 'p-limit';
 import type { Side } from '../agents/feedback.js';
 import { LlmClient } from '../agents/providers/client.js';
-import { baseUrlOf, type Endpoint, ProviderError } from '../agents/providers/provider.js';
+import { baseUrlOf, BudgetSpent, type Endpoint, ProviderError } from '../agents/providers/provider.js';
 import { digest } from '../harness/digest.js';
 import type { Backend } from '../store/backend.js';
 import { FORMAT_VERSION, type Reply, type Spend, type Usage } from '../store/records.js';
@@ -130,9 +130,9 @@ export class Buyer {
     const { tokenBudget = Infinity, costBudget = Infinity, prices } = this.run.record.limits;
     if (this.stop) throw this.stop;
     if (tokensOf(spent) >= tokenBudget)
-      throw new ProviderError('fatal', `The budget of ${tokenBudget} tokens is spent. Raise --token-budget.`);
+      throw new BudgetSpent(`The budget of ${tokenBudget} tokens is spent. Raise --token-budget.`);
     if ((costOf(spent, prices) ?? 0) >= costBudget)
-      throw new ProviderError('fatal', `The cost budget of ${costBudget} is spent. Raise --cost-budget.`);
+      throw new BudgetSpent(`The cost budget of ${costBudget} is spent. Raise --cost-budget.`);
     return spent;
   }
 

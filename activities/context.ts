@@ -18,6 +18,8 @@ export interface SolveRef extends SolveKey {
 
 /** The failure that ends a whole run, resumably. */
 export const RUN_STOPPED = 'RunStopped';
+/** That failure's detail. */
+export type Stop = Pick<RunRecord, 'badSetup'>;
 
 export const Prepared = z.object({
   ports: z.array(PortSchema).optional(),

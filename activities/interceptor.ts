@@ -1,8 +1,8 @@
 import type { Context } from '@temporalio/activity';
 import { ApplicationFailure } from '@temporalio/common';
 import type { ActivityInterceptors } from '@temporalio/worker';
-import { ProviderError } from '../agents/providers/provider.js';
-import { RUN_STOPPED } from './context.js';
+import { BudgetSpent, ProviderError } from '../agents/providers/provider.js';
+import { RUN_STOPPED, type Stop } from './context.js';
 
 const HEARTBEATS_PER_TIMEOUT = 3;
 const MAX_BACKOFF_MS = 30_000;
@@ -29,10 +29,12 @@ export const supervise = (context: Context): ActivityInterceptors => ({
 function failureOf(error: unknown, attempt: number): unknown {
   if (!(error instanceof Error)) return error;
   const { message } = error;
-  // A missing tool or a damaged store would fail every solve alike.
-  const isSetup = error.name === 'UsageError' || error.name === 'StoreError';
-  if (isSetup || (error instanceof ProviderError && error.kind === 'fatal'))
-    return ApplicationFailure.nonRetryable(message, RUN_STOPPED);
+  // A missing tool, a bad key or a damaged store would fail every solve alike.
+  const isFatal = error instanceof ProviderError && error.kind === 'fatal';
+  if (isFatal || error.name === 'UsageError' || error.name === 'StoreError') {
+    const stop: Stop = { badSetup: error.name !== 'StoreError' && !(error instanceof BudgetSpent) };
+    return ApplicationFailure.nonRetryable(message, RUN_STOPPED, stop);
+  }
   if (error.name === 'AbortError')
     return ApplicationFailure.create({ message: 'The worker is shutting down.', category: 'BENIGN' });
   if (!(error instanceof ProviderError)) return error;

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { FULL_SECONDS } from '../benchmarks/scoring/score.js';
 import type { RunRecord } from '../store/records.js';
 import { type SolveKey, Tally } from '../store/store.js';
-import { type OpenRun, Prepared, type RunContext, type RunRef, type SolveRef } from './context.js';
+import { type OpenRun, Prepared, type RunContext, type RunRef, type SolveRef, type Stop } from './context.js';
 import { recordSolve, type Solution } from './result.js';
 
 export interface Page {
@@ -57,11 +57,11 @@ export function createLedgerActivities(context: RunContext) {
       );
     },
 
-    async closeRun(run: RunRef, status: RunRecord['status'], cause?: string): Promise<void> {
+    async closeRun(run: RunRef, status: RunRecord['status'], cause?: string, stop?: Stop): Promise<void> {
       const { store } = await context.run(run);
       // On a cluster only the sim workers know which simulator did the scoring.
       const { iverilog } = (await store.read('prepared/0', Prepared)) ?? {};
-      await store.close(run.attempt, status, cause, iverilog ? { iverilog } : {});
+      await store.close(run.attempt, status, { cause, ...stop, tools: iverilog ? { iverilog } : {} });
     },
   };
 }

@@ -106,12 +106,11 @@ function progressLine(
 }
 
 /** Says why a run is not complete and what to do. Gives the exit code. */
-export function explainEnd({ record: { id, status, cause }, complete, summary }: RunView): number {
+export function explainEnd({ record: { id, status, cause, badSetup }, complete, summary }: RunView): number {
   if (complete) return 0;
   if (status === 'running') say(`The run goes on. Follow it with: lockstep attach ${id}`);
   else if (status === 'done')
     say(`${summary.verdicts.error} solves ended in provider or system errors. Redo only those with --retry-errors.`);
   else say(`The run was ${status}${cause ? `: ${cause}` : '.'}\nNothing is lost: the same command resumes it.`);
-  // A wrong key, model or address is a fault of the set-up.
-  return status === 'stopped' && /API key|model "|--base-url|out of credit|Install it/.test(cause ?? '') ? 2 : 1;
+  return badSetup ? 2 : 1;
 }

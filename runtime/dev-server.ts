@@ -1,9 +1,10 @@
 import { mkdirSync, rmSync } from 'node:fs';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { connect } from 'node:net';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '@temporalio/client';
 import { execa } from 'execa';
+import getPort from 'get-port';
 import { UsageError } from '../harness/errors.js';
 import { SEARCH_ATTRIBUTES } from '../workflows/plan.js';
 import { ensureServer } from './binaries.js';
@@ -22,16 +23,7 @@ const WATCHER = 'exec 3<&0; (read _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@"
 const GO_MEMORY = { GOGC: '300', GOMEMLIMIT: '450MiB', GODEBUG: 'gcshrinkstackoff=1' };
 const START_MS = 60_000;
 
-export function freePort(): Promise<number> {
-  return new Promise((resolve, reject) => {
-    const server = createServer()
-      .on('error', reject)
-      .listen(0, '127.0.0.1', () => {
-        const { port } = server.address() as AddressInfo;
-        server.close(() => resolve(port));
-      });
-  });
-}
+export const freePort = (): Promise<number> => getPort({ host: '127.0.0.1' });
 
 /** Starts Temporal's own development server on loopback, with its Web UI. */
 export async function startDevServer(database: string, say: (line: string) => void): Promise<DevServer> {

@@ -29,7 +29,7 @@ export async function startEngine(given: RunRequest, host: Host, inProcess: bool
   let request = given;
   let { keys } = host;
   if (host.replay) {
-    const replay = await (await import('./recording.js')).serveRecording(host.replay);
+    const replay = await (await import('./replay.js')).serveRecording(host.replay);
     cleanups.push(replay.close);
     const { design, model } = request.settings.agents;
     const agents = { design: { ...design, baseUrl: replay.url }, model: { ...model, baseUrl: replay.url } };

@@ -102,7 +102,9 @@ export async function launch(request: RunRequest, host: Host): Promise<Execution
 
     const leaving = new AbortController();
     const ended = Promise.race([temporal.workflowEnd(client, workflowId, leaving.signal), broken])
-      .then((failure) => (failure && !leaving.signal.aborted ? run.close(attempt, 'stopped', failure) : undefined))
+      .then((failure) =>
+        failure && !leaving.signal.aborted ? run.close(attempt, 'stopped', { cause: failure }) : undefined,
+      )
       .finally(() => (leaving.abort(), cleanUp()));
     return { run, inProcess, ended, letGo: () => (leaving.abort(), ended) };
   } catch (error) {

@@ -90,6 +90,7 @@ export async function nextAttempt(
   const attempt = {
     status: 'running' as const,
     cause: undefined,
+    badSetup: undefined,
     attempt: lastAttempt + 1,
     settings,
     limits,

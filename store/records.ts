@@ -73,6 +73,8 @@ export const RunRecord = z.object({
   status: RunStatus,
   /** Why it stopped. */
   cause: z.string().optional(),
+  /** It stopped for a wrong key, model or address, spent credit or a missing tool. */
+  badSetup: z.boolean().optional(),
   /** Counts the times that the run was started or resumed. */
   attempt: z.int(),
   settings: Settings,

@@ -87,13 +87,12 @@ export class RunStore {
   async close(
     attempt: number,
     status: RunRecord['status'],
-    cause?: string,
-    tools: RunRecord['tools'] = {},
+    { cause, badSetup, tools }: Partial<Pick<RunRecord, 'cause' | 'badSetup' | 'tools'>> = {},
   ): Promise<void> {
     const record = await this.record();
     if (record.attempt !== attempt || record.status !== 'running') return;
     await this.emit({ type: 'status', status, cause });
-    await this.save({ ...record, status, cause, tools: { ...record.tools, ...tools } });
+    await this.save({ ...record, status, cause, badSetup, tools: { ...record.tools, ...tools } });
   }
 
   async remove(): Promise<void> {

@@ -6,7 +6,7 @@ import {
   proxyLocalActivities,
   rootCause,
 } from '@temporalio/workflow';
-import type { RUN_STOPPED } from '../activities/context.js';
+import type { RUN_STOPPED, Stop } from '../activities/context.js';
 import type { LedgerActivities } from '../activities/ledger.js';
 import type { LlmActivities } from '../activities/llm.js';
 import type { SimActivities } from '../activities/sim.js';
@@ -39,13 +39,13 @@ export const ledgerOf = <Activities = LedgerActivities>() =>
     retry: { maximumAttempts: 20, maximumInterval: '10 seconds' },
   });
 
-/** Whether a failure ends the whole run, as a bad key does, or only one solve. */
-export function endsRun(error: unknown): boolean {
-  if (isCancellation(error)) return true;
-  return (
-    error instanceof Error && ((error instanceof ApplicationFailure && error.type === STOPPED) || endsRun(error.cause))
-  );
+function stopOf(error: unknown): Stop | undefined {
+  if (error instanceof ApplicationFailure && error.type === STOPPED) return error.details?.[0] ?? {};
+  return error instanceof Error ? stopOf(error.cause) : undefined;
 }
+
+/** Whether a failure ends the whole run, as a bad key does, or only one solve. */
+export const endsRun = (error: unknown): boolean => isCancellation(error) || stopOf(error) !== undefined;
 
 export const causeOf = (error: unknown): string => rootCause(error) ?? String(error);
 
@@ -56,7 +56,7 @@ export async function recordingFailure<T>({ run }: Plan, work: () => Promise<T>)
   } catch (error) {
     const { closeRun } = ledgerOf();
     await CancellationScope.nonCancellable(() =>
-      isCancellation(error) ? closeRun(run, 'cancelled') : closeRun(run, 'stopped', causeOf(error)),
+      isCancellation(error) ? closeRun(run, 'cancelled') : closeRun(run, 'stopped', causeOf(error), stopOf(error)),
     );
     throw error;
   }

@@ -51,6 +51,13 @@ export class ProviderError extends Error {
   }
 }
 
+/** The run has reached a limit that its user set, so nothing is wrong with its set-up. */
+export class BudgetSpent extends ProviderError {
+  constructor(message: string) {
+    super('fatal', message);
+  }
+}
+
 export const baseUrlOf = ({ provider, baseUrl }: Omit<Endpoint, 'model'>): string =>
   (baseUrl ?? (provider === 'anthropic' ? 'https://api.anthropic.com' : 'https://api.openai.com/v1')).replace(
     /\/+$/,

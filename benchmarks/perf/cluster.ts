@@ -1,15 +1,9 @@
-import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { execa } from 'execa';
+import getPort from 'get-port';
 import type { Bench } from './bench.js';
 
-export async function freePort(): Promise<string> {
-  const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address() as AddressInfo;
-  await new Promise((resolve) => server.close(resolve));
-  return String(port);
-}
+export const freePort = async (): Promise<string> => String(await getPort({ host: '127.0.0.1' }));
 
 export async function untilAnswered(url: string): Promise<void> {
   for (

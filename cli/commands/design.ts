@@ -12,6 +12,7 @@ import { parseOptions } from '../../runtime/configuration.js';
 import { decide } from '../../runtime/control.js';
 import { type Location, requireWritableFolder } from '../../runtime/open-store.js';
 import { checkOutput } from '../../runtime/output.js';
+import { writeRecording } from '../../runtime/recording.js';
 import { designRequest } from '../../runtime/requests.js';
 import { type Decision, Handover } from '../../store/design-records.js';
 import type { RunStore } from '../../store/store.js';
@@ -60,7 +61,7 @@ async function design(
   await withHost(flags, async (host) => {
     const run = host.store.run(request.id);
     const view = await launchAndFollow(request, host, options.yes ? {} : askInTerminal(run, flags));
-    if (recording) await (await import('../../runtime/recording.js')).writeRecording(run, recording);
+    if (recording) await writeRecording(run, recording);
     if (view.record.status !== 'done') {
       if (view.question && options.yes)
         print(`${view.question.text}\n\nAnswer with: lockstep decide ${run.id} answer "..."`);

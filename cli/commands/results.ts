@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Location } from '../../runtime/open-store.js';
 import { checkOutput, resultRows, writeResults } from '../../runtime/output.js';
+import { writeRecording } from '../../runtime/recording.js';
 import { viewRun } from '../../runtime/run-view.js';
 import { Tally } from '../../store/store.js';
 import { RUN_ARGUMENT, withRun } from '../find-run.js';
@@ -26,10 +27,7 @@ export function register(program: Command): void {
           makeWayFor(out, run.id);
           await writeResults(run, tally.outcomes, out);
         } else for await (const row of resultRows(run, tally.outcomes)) printJson(row);
-        if (flags.record)
-          await (
-            await import('../../runtime/recording.js')
-          ).writeRecording(run, checkOutput(flags.record, [flags.out], '--record'));
+        if (flags.record) await writeRecording(run, checkOutput(flags.record, [flags.out], '--record'));
         process.exitCode = Math.min(1, explainEnd(view));
       }),
   );

@@ -3,6 +3,7 @@ import { readSuite } from '../../benchmarks/suites/read.js';
 import type { Host } from '../../runtime/engine.js';
 import { launch } from '../../runtime/launch.js';
 import { checkOutput } from '../../runtime/output.js';
+import { writeRecording } from '../../runtime/recording.js';
 import { runIdFor, type RunRequest } from '../../runtime/register.js';
 import { explainEnd, launchAndFollow } from '../follow.js';
 import {
@@ -76,7 +77,7 @@ export async function runSuite(flags: RunFlags): Promise<void> {
       const file = resultsFile(run, out);
       const view = await launchAndFollow(request, host, file);
       await file.finish();
-      if (recording) await (await import('../../runtime/recording.js')).writeRecording(run, recording);
+      if (recording) await writeRecording(run, recording);
 
       if (view.summary.solves > 0) {
         print(table(runRows(view)));
