@@ -16,12 +16,16 @@ export const throughDriver: Compiler = (files, top) => ({
 });
 
 const NEEDS_PREPROCESSOR = /`(?!timescale\b|default_nettype\b|resetall\b)|\/[/*]|\r/;
+const ONE_LINE_DEFINE = /^[ \t]*`define \w+[\w' \t]*$/gm;
 let direct: Promise<Compiler | undefined> | undefined;
 
 /** Text that we have preprocessed goes straight to `ivl`. One process in place of four halves the cost of a small design. */
 export async function compileJob(files: Record<string, string>, top: string): Promise<CompileJob> {
-  const plain = /^\w+$/.test(top) && !Object.values(files).some((text) => NEEDS_PREPROCESSOR.test(text));
-  return ((plain && (await (direct ??= probe()))) || throughDriver)(files, top);
+  // A definition that nothing uses can go. A use would still hold a backtick.
+  const bare = Object.entries(files).map(([name, text]) => [name, text.replace(ONE_LINE_DEFINE, '')] as const);
+  const isPlain = /^\w+$/.test(top) && !bare.some(([, text]) => NEEDS_PREPROCESSOR.test(text));
+  const compiler = isPlain && (await (direct ??= probe()));
+  return compiler ? compiler(Object.fromEntries(bare), top) : throughDriver(files, top);
 }
 
 const SAMPLE = {

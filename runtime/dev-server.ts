@@ -1,5 +1,6 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { connect } from 'node:net';
+import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Connection } from '@temporalio/client';
@@ -19,8 +20,24 @@ export interface DevServer {
 
 // Standard input closes when our process ends, by kill -9 too, and the watcher then ends the server.
 const WATCHER = 'exec 3<&0; (read _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@" </dev/null';
-// Collecting garbage less often, and keeping the stacks that have grown, saves the server a good part of its CPU time.
-const GO_MEMORY = { GOGC: '300', GOMEMLIMIT: '450MiB', GODEBUG: 'gcshrinkstackoff=1' };
+// The server spends less CPU time if it collects garbage less often, keeps the stacks that have grown, and does not
+// spin on the cores that the simulators need.
+const GO_RUNTIME = {
+  GOGC: '300',
+  GOMEMLIMIT: '450MiB',
+  GODEBUG: 'gcshrinkstackoff=1',
+  GOMAXPROCS: String(Math.ceil(availableParallelism() / 2)),
+};
+const SETTINGS = [
+  // With one worker for each queue, more partitions only add forwarding.
+  'matching.numTaskqueueReadPartitions=1',
+  'matching.numTaskqueueWritePartitions=1',
+  // Otherwise each workflow task reads the cluster's metadata from the database, twice.
+  'system.forceSearchAttributesCacheRefreshOnRead=false',
+  // Time-outs and the Web UI's list can wait a moment, and are then read in batches.
+  'history.timerProcessorMaxPollRPS=2',
+  'history.visibilityProcessorMaxPollRPS=2',
+];
 const START_MS = 60_000;
 
 export const freePort = (): Promise<number> => getPort({ host: '127.0.0.1' });
@@ -52,12 +69,11 @@ async function start(program: string, database: string): Promise<DevServer> {
   ];
   // These two halve the server's cost.
   args.push('--sqlite-pragma', 'journal_mode=wal', '--sqlite-pragma', 'synchronous=normal', '--log-level', 'error');
-  // With one worker for each queue, more partitions only add forwarding.
-  for (const kind of ['Read', 'Write']) args.push('--dynamic-config-value', `matching.numTaskqueue${kind}Partitions=1`);
+  for (const setting of SETTINGS) args.push('--dynamic-config-value', setting);
   for (const name of Object.values(SEARCH_ATTRIBUTES)) args.push('--search-attribute', `${name}=Keyword`);
 
   // Detached, so that Ctrl-C reaches only us and calls under way can still be recorded. It gets none of our keys.
-  const env = { PATH: process.env.PATH, HOME: dirname(database), ...GO_MEMORY };
+  const env = { PATH: process.env.PATH, HOME: dirname(database), ...GO_RUNTIME };
   const child = execa('/bin/sh', ['-c', WATCHER, 'sh', program, ...args], {
     env,
     extendEnv: false,

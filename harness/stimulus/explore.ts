@@ -45,7 +45,9 @@ export async function* explore({
   let barren = 0;
   for (let round = 0; beatCount < minBeats || (barren < PATIENCE && round < MAX_ROUNDS); round++) {
     // A bigger round when many are asked for, so that starting the simulator stays a small part.
-    const size = generator.fit(Math.max(roundBeats, Math.min(minBeats - beatCount, 20_000)));
+    const size = generator.fit(
+      Math.max(roundBeats + (round === 0 ? generator.deferredBeats : 0), Math.min(minBeats - beatCount, 20_000)),
+    );
     const beats = generator.traffic(size, generator.clocked ? (round % 2 ? 150 : 45) : 12);
     if (generator.clocked && round > 0) beats.push(...excursions(generator, novelty, generator.fit(roundBeats / 2)));
     const { states } = yield beats;

@@ -49,10 +49,14 @@ export class Generator {
 
   /** The short stimulus that every candidate gets. */
   screen(): Beat[] {
-    const count = this.fit(Math.ceil(SCREEN_BEATS * Math.max(this.scale, 0.3)));
+    if (!this.clocked) return [...this.exhaustive(8), ...this.traffic(this.fit(SCREEN_BEATS), 8)];
     // Phases shrink with the whole, so that there are as many of them.
-    if (this.clocked) return this.traffic(count, Math.max(6, Math.round(24 * this.scale)));
-    return [...this.exhaustive(8), ...this.traffic(this.fit(SCREEN_BEATS), 8)];
+    return this.traffic(this.fit(SCREEN_BEATS - this.deferredBeats), Math.max(6, Math.round(24 * this.scale)));
+  }
+
+  /** The part of the screen that a wide clocked design gets in the deep pass instead, where only one candidate pays for it. */
+  get deferredBeats(): number {
+    return this.clocked ? Math.floor(SCREEN_BEATS * (1 - Math.max(this.scale, 0.3))) : 0;
   }
 
   /** Every input value in random order, if there is no clock and there are few enough. */
