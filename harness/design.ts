@@ -1,10 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import { digest } from './digest.js';
 import { attempt, CandidateError, UnfitDesign, UsageError } from './errors.js';
-import { compile, simulateCommand } from './icarus.js';
+import { compile, runSimulation } from './icarus.js';
 import { runSeconds } from './limits.js';
 import { checkPorts, fieldsOf, type Port, portDifferences, totalWidth, verilogName } from './ports.js';
-import { withSandbox } from './sandbox.js';
 import { findTop } from './verilog/modules.js';
 import { type Surroundings, vetDesign } from './verilog/vet.js';
 import { type EdgeUse, readEdgeUse, readPorts, realPorts } from './vvp.js';
@@ -59,21 +58,18 @@ export async function loadNamedDesign(source: string, options: DesignOptions): P
 /** Runs a design from power-up over packed input values. */
 export async function simulate(design: Design, clocks: string[], steps: bigint[]): Promise<Trace> {
   const vvp = await compileBench(design, clocks);
-  return withSandbox(async (sandbox) => {
-    sandbox.write('sim.vvp', vvp);
-    sandbox.write('steps.hex', steps.map((step) => `${step.toString(16)}\n`).join(''));
-    const seconds = runSeconds(steps.length, totalWidth(design.ports), vvp.length);
-    const { outcome } = await sandbox.run(simulateCommand(), { seconds, quiet: true });
-    if (outcome === 'timeout') {
-      const message = `The simulation did not finish in ${seconds} s. Look for a combinational loop, or a loop that never ends.`;
-      throw new CandidateError('rtl', message, true);
-    }
-    const trace = sandbox.read('trace.txt').split('\n').slice(0, -1);
-    if (outcome === 'ok' && trace.length === steps.length) return trace;
-    const cause =
-      outcome === 'ok' ? 'A design must not call $finish or $stop.' : 'It crashed, ran out of memory or called $fatal.';
-    throw new CandidateError('rtl', `The simulation ended after ${trace.length} of ${steps.length} steps. ${cause}`);
-  });
+  const files = { 'steps.hex': steps.map((step) => `${step.toString(16)}\n`).join('') };
+  const seconds = runSeconds(steps.length, totalWidth(design.ports), vvp.length);
+  const { outcome, output } = await runSimulation(vvp, files, { seconds, quiet: true, output: 'trace.txt' });
+  if (outcome === 'timeout') {
+    const message = `The simulation did not finish in ${seconds} s. Look for a combinational loop, or a loop that never ends.`;
+    throw new CandidateError('rtl', message, true);
+  }
+  const trace = output.split('\n').slice(0, -1);
+  if (outcome === 'ok' && trace.length === steps.length) return trace;
+  const cause =
+    outcome === 'ok' ? 'A design must not call $finish or $stop.' : 'It crashed, ran out of memory or called $fatal.';
+  throw new CandidateError('rtl', `The simulation ended after ${trace.length} of ${steps.length} steps. ${cause}`);
 }
 
 const namedClocks = (ports: Port[]): string[] =>

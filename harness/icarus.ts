@@ -1,7 +1,8 @@
+import { castCacheEnvironment } from './cast-cache.js';
 import { CandidateError } from './errors.js';
 import { compileJob } from './ivl.js';
 import { LIMITS } from './limits.js';
-import { withSandbox } from './sandbox.js';
+import { type Finished, type RunOptions, withSandbox } from './sandbox.js';
 import { requireTool } from './tools.js';
 
 export interface Compiled {
@@ -39,8 +40,20 @@ export async function compile(files: Record<string, string>, top: string): Promi
   });
 }
 
-/** The command that runs `sim.vvp`. Without -n, $stop opens a prompt; -none skips the dumps that testbenches ask for. */
-export const simulateCommand = (): string[] => [requireTool('vvp'), '-n', 'sim.vvp', '-none'];
+/** Runs a compiled simulation beside the files that it reads, and gives its log and the file `output`. */
+export async function runSimulation(
+  vvp: string,
+  files: Record<string, string>,
+  { output, ...options }: RunOptions & { output?: string },
+): Promise<Finished & { output: string }> {
+  // Without -n, $stop opens a prompt; -none skips the dumps that testbenches ask for.
+  const command = [requireTool('vvp'), '-n', 'sim.vvp', '-none'];
+  const env = await castCacheEnvironment();
+  return withSandbox(async (sandbox) => {
+    for (const [name, text] of Object.entries({ ...files, 'sim.vvp': vvp })) sandbox.write(name, text);
+    return { ...(await sandbox.run(command, { ...options, env })), output: output ? sandbox.read(output) : '' };
+  });
+}
 
 export function firstLines(log: string, count = 12): string {
   const lines = log

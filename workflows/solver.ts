@@ -1,4 +1,4 @@
-import { setCurrentDetails } from '@temporalio/workflow';
+import { patched, setCurrentDetails } from '@temporalio/workflow';
 import type { SolveRef } from '../activities/context.js';
 import type { Lesson } from '../activities/llm.js';
 import type { Solution } from '../activities/result.js';
@@ -28,6 +28,7 @@ export class Solver {
   /** The best so far, which stands if a call fails for good. */
   readonly solution: Solution = { matched: false, turns: [], causes: this.pool.causes };
   private readonly overflowed = { design: false, model: false };
+  private readonly samePrompt = { design: false, model: false };
 
   constructor(
     private readonly plan: Plan,
@@ -54,7 +55,9 @@ export class Solver {
           ...this.solution,
           error: `The prompt does not fit the context of the ${tooLong} agent's model. Serve it with a larger one.`,
         };
-      lessons = this.lessonsFrom(pair);
+      const next = this.lessonsFrom(pair);
+      for (const side of SIDES) this.samePrompt[side] = isSame(next[side], lessons[side]) && patched('same-prompt');
+      lessons = next;
       this.pool.trim([pair?.design, pair?.model]);
     }
     return this.solution;
@@ -77,7 +80,14 @@ export class Solver {
     const stock = (side: Side) => {
       const bought = drawn[side].length;
       const waiting = this.overflowed[side] || (side === 'model' && options.portsUnknown && !pool.ports);
-      return { candidates: pool.side(side), sampled: pool.sampled[side], bought, allowed: waiting ? bought : plan.n };
+      const allowed = waiting ? bought : plan.n;
+      return {
+        candidates: pool.side(side),
+        sampled: pool.sampled[side],
+        bought,
+        allowed,
+        samePrompt: this.samePrompt[side],
+      };
     };
     const opening = !plan.earlyStop ? plan.n : turn === 0 ? (options.opening ?? 1) : 1;
     return nextWave({ design: stock('design'), model: stock('model') }, opening);
@@ -183,6 +193,8 @@ export class Solver {
     });
   }
 }
+
+const isSame = (a?: Lesson, b?: Lesson): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 function reasonFor(pair: Pair | undefined, agreed: boolean): string {
   if (!pair) return 'No design and model could be compared. The answer so far is the largest cluster of designs.';

@@ -11,6 +11,8 @@ export interface Stock {
   bought: number;
   /** How many it may buy in this turn. */
   allowed: number;
+  /** This turn's prompt is the last turn's, which brought no agreement. */
+  samePrompt?: boolean;
 }
 
 /** Below this, one more sample of the same prompt is unlikely to show anything new; only feedback can. */
@@ -27,7 +29,7 @@ const doubtOf = ({ candidates, sampled }: Stock): number => 1 - largestCluster(c
  */
 export function nextWave(stocks: Record<Side, Stock>, opening: number): Counts | undefined {
   const sizeFor = (side: Side): number => {
-    const { bought, allowed } = stocks[side];
+    const { bought, allowed, samePrompt } = stocks[side];
     const other = stocks[side === 'design' ? 'model' : 'design'];
     const doubt = doubtOf(stocks[side]);
     const mostInDoubt = doubt >= doubtOf(other) && doubt > SETTLED;
@@ -38,6 +40,8 @@ export function nextWave(stocks: Record<Side, Stock>, opening: number): Counts |
       other.sampled > 2 &&
       stocks[side].sampled < allowed;
 
+    // The waves for a prompt have grown to their full size already, and do not start small again.
+    if (bought === 0 && samePrompt && doubt > DIVIDED) return allowed;
     if (bought === 0) return Math.min(allowed, Math.max(opening, doubt > DIVIDED && stocks[side].sampled > 2 ? 3 : 1));
     if (!mostInDoubt && doubt <= DIVIDED && !uncheckable) return 0;
     // Each wave is a round trip, so they grow fast: a side that is still divided after a few gets all that is left.

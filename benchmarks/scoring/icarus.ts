@@ -1,5 +1,4 @@
-import { compile, type Compiled, simulateCommand } from '../../harness/icarus.js';
-import { withSandbox } from '../../harness/sandbox.js';
+import { compile, type Compiled, runSimulation } from '../../harness/icarus.js';
 import { lowerEnumCasts } from '../../harness/verilog/enum-casts.js';
 import { findTop, identifiersOf, listModules, withLibrary } from '../../harness/verilog/modules.js';
 import { maskStrings, preprocess, stripComments } from '../../harness/verilog/preprocess.js';
@@ -42,16 +41,13 @@ export async function scoreWithIcarus(
     benchTop(test, problem.top),
   );
 
-  const score = await withSandbox(async (sandbox): Promise<Score> => {
-    for (const [name, text] of Object.entries({ ...bench.files, 'sim.vvp': compiled.vvp })) sandbox.write(name, text);
-    const { outcome, log } = await sandbox.run(simulateCommand(), { seconds: allowance.seconds });
-    const shown = logTail(log).replaceAll(`${answer.secret}:`, '');
-    if (outcome === 'timeout')
-      return { verdict: 'timeout', detail: `The simulation did not end in ${allowance.seconds} s.`, log: shown };
-    if (outcome === 'too-much-output')
-      return { verdict: 'timeout', detail: 'The simulation printed without end.', log: shown };
-    return { ...judge(log, answer, outcome === 'ok', allowance.watchdog), log: shown };
-  });
+  const { outcome, log } = await runSimulation(compiled.vvp, bench.files ?? {}, { seconds: allowance.seconds });
+  const shown = logTail(log).replaceAll(`${answer.secret}:`, '');
+  if (outcome === 'timeout')
+    return { verdict: 'timeout', detail: `The simulation did not end in ${allowance.seconds} s.`, log: shown };
+  if (outcome === 'too-much-output')
+    return { verdict: 'timeout', detail: 'The simulation printed without end.', log: shown };
+  const score = { ...judge(log, answer, outcome === 'ok', allowance.watchdog), log: shown };
   if (score.verdict !== 'pass') return score;
 
   const driven = drivenInput(compiled, problem.top, taken);
