@@ -12,6 +12,7 @@ export const TOOLS = {
   python3: { apt: 'python3', brew: 'python', versionFlag: '--version' },
   verilator: { apt: 'verilator', brew: 'verilator', versionFlag: '--version' },
   yosys: { apt: 'yosys', brew: 'yosys', versionFlag: '-V' },
+  cc: { apt: 'gcc', brew: undefined, versionFlag: '--version' },
   'g++': { apt: 'g++', brew: 'gcc', versionFlag: '--version' },
   git: { apt: 'git', brew: 'git', versionFlag: '--version' },
   chromium: { apt: 'chromium', brew: 'chromium', versionFlag: '--version' },

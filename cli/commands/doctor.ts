@@ -11,6 +11,7 @@ const USES: [Tool, string][] = [
   ['iverilog', ALWAYS],
   ['vvp', ALWAYS],
   ['bwrap', 'stronger containment'],
+  ['cc', 'faster simulation'],
   ['python3', 'Python models'],
   ['verilator', 'sign-off'],
   ['yosys', 'sign-off'],

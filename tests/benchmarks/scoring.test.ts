@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { extractVerilog } from '../../agents/extract.js';
-import { checkReference, scoreAnswer } from '../../benchmarks/scoring/score.js';
+import { answerSeconds, checkReference, scoreAnswer } from '../../benchmarks/scoring/score.js';
 import { verilogProblem } from '../../benchmarks/suites/verilog-problem.js';
 import { FIXTURES, readJsonl } from '../support/files.js';
 import { testbench } from '../support/problems.js';
@@ -18,6 +18,10 @@ describe('each kind of reply that scorers have got wrong', () => {
   it.each(readJsonl(FIXTURES, 'score.jsonl'))('$id', async ({ response, passes }) => {
     expect((await score(extractVerilog(response))).verdict === 'pass').toBe(passes);
   });
+});
+
+it('an answer has less than the official time for a quick testbench, and more for a very slow one', () => {
+  expect([0.05, 1, 8].map(answerSeconds)).toEqual([9, 30, 80]);
 });
 
 describe('a design cannot cheat', () => {

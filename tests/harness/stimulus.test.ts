@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { fieldsOf } from '../../harness/ports.js';
 import { decodeBeats, encodeBeats, toStimulus } from '../../harness/stimulus/beats.js';
 import { constantsIn } from '../../harness/stimulus/constants.js';
+import { explore } from '../../harness/stimulus/explore.js';
 import { Generator } from '../../harness/stimulus/generator.js';
 
 const wirings = fc
@@ -49,4 +50,18 @@ it('constants are read from prose, Verilog and TypeScript, and ranges are not', 
     255n,
     77n,
   ]);
+});
+
+it('what a wide design is spared in the screen, the deep pass makes up', async () => {
+  const beatsFor = async (width) => {
+    const ports = [
+      { name: 'clk', width: 1 },
+      { name: 'd', width },
+    ].map((port) => ({ ...port, direction: 'input' }));
+    const wiring = { ports, clocks: ['clk'], resets: [] };
+    const { value } = await explore({ wiring, texts: [], seed: '1', minBeats: 0, allToggled: () => true }).next();
+    return [new Generator(wiring, [], '1').screen().length, value.length];
+  };
+  expect(await beatsFor(8)).toEqual([160, 600]);
+  expect(await beatsFor(255)).toEqual([80, 300 + 80]);
 });

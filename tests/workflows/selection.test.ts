@@ -71,6 +71,17 @@ it('waves go to the side in doubt', () => {
   expect(nextWave({ design: stock([8]), model: stock([8]) }, 1)).toBeUndefined();
 });
 
+it('a new prompt starts with a small wave, and the same prompt again with a full one, unless the side has settled', () => {
+  const opening = (samePrompt) => {
+    const stock = (candidates) => ({ candidates, sampled: 10, bought: 0, allowed: 10, samePrompt });
+    return nextWave({ design: stock([candidate('a', 5), candidate('b', 5)]), model: stock([candidate('m', 10)]) }, 1);
+  };
+  expect([opening(false), opening(true)]).toEqual([
+    { design: 3, model: 1 },
+    { design: 10, model: 1 },
+  ]);
+});
+
 it('a turn always ends, and never buys more than N of a side', () => {
   fc.assert(
     fc.property(
