@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { digest } from './digest.js';
 import { withSandbox } from './sandbox.js';
-import { cacheDir, findOnPath, requireTool } from './tools.js';
+import { cacheDir, requireTool } from './tools.js';
 
 // vvp makes a C++ dynamic_cast for each read of a signal, and each walks the classes comparing their names: a quarter
 // of a simulation's time. The answer depends only on the object's vtable and the two types, so this asks the real
@@ -33,13 +33,13 @@ char *__dynamic_cast(char *object, const void *from, const void *to, ptrdiff_t h
 let environment: Promise<Record<string, string>> | undefined;
 
 /** The variables that make vvp use the cache. There are none where it is turned off, or cannot be built or loaded. */
-export const castCacheEnvironment = (): Promise<Record<string, string>> => (environment ??= prepare());
+export const castCacheEnvironment = (): Promise<Record<string, string>> =>
+  (environment ??= prepare().catch(() => ({})));
 
 async function prepare(): Promise<Record<string, string>> {
   if (process.platform !== 'linux' || process.env.LOCKSTEP_CAST_CACHE === 'off') return {};
   const library = join(cacheDir(), 'sandbox', `casts-${digest([SOURCE, process.arch])}.so`);
-  if (!existsSync(library)) await build(library).catch(() => {});
-  if (!existsSync(library)) return {};
+  if (!existsSync(library)) await build(library);
 
   const env = { LD_PRELOAD: library };
   const { outcome, log } = await withSandbox((sandbox) => sandbox.run([requireTool('vvp'), '-V'], { seconds: 5, env }));
@@ -47,8 +47,7 @@ async function prepare(): Promise<Record<string, string>> {
 }
 
 async function build(library: string): Promise<void> {
-  const compiler = findOnPath('cc');
-  if (!compiler) return;
+  const compiler = requireTool('cc');
   mkdirSync(dirname(library), { recursive: true });
   const work = mkdtempSync(`${library}-`);
   try {

@@ -42,7 +42,6 @@ export class Comparison {
     const { seen } = this;
     const started = new Uint8Array(seen.length);
     let first: Difference | undefined;
-
     const matched = new Set<string>();
 
     rtl.forEach((actualLine, step) => {

@@ -24,7 +24,7 @@ export async function compileJob(files: Record<string, string>, top: string): Pr
   // A definition that nothing uses can go. A use would still hold a backtick.
   const bare = Object.entries(files).map(([name, text]) => [name, text.replace(ONE_LINE_DEFINE, '')] as const);
   const isPlain = /^\w+$/.test(top) && !bare.some(([, text]) => NEEDS_PREPROCESSOR.test(text));
-  const compiler = isPlain && (await (direct ??= probe()));
+  const compiler = isPlain && (await (direct ??= probe().catch(() => undefined)));
   return compiler ? compiler(Object.fromEntries(bare), top) : throughDriver(files, top);
 }
 
