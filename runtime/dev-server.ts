@@ -34,6 +34,8 @@ const SETTINGS = [
   'matching.numTaskqueueWritePartitions=1',
   // Otherwise each workflow task reads the cluster's metadata from the database, twice.
   'system.forceSearchAttributesCacheRefreshOnRead=false',
+  // At the usual 20, each step of a solve waits up to 50 ms to be handed out.
+  'history.transferProcessorMaxPollRPS=200',
   // Time-outs and the Web UI's list can wait a moment, and are then read in batches.
   'history.timerProcessorMaxPollRPS=2',
   'history.visibilityProcessorMaxPollRPS=2',
