@@ -4,6 +4,9 @@ import { type Bench, rowsOf, timed } from './bench.js';
 import { startCluster } from './cluster.js';
 
 const LATENCY_SECONDS = 2;
+// Turns of a loop in each design. With the light one, start-up and the servers are a visible share of the run.
+const LIGHT_LOOP = 1500;
+const HEAVY_LOOP = 3000;
 
 /** Whether sim workers add up, and whether provider latency overlaps. The argument `workers` stops after the first. */
 export async function run(bench: Bench, [only]: string[]): Promise<void> {
@@ -15,11 +18,20 @@ export async function run(bench: Bench, [only]: string[]): Promise<void> {
     return seconds;
   };
 
-  const heavy = await simulationBoundWork(bench);
-  const one = await timeRun('one.jsonl', ...heavy);
+  const [light, heavy] = [await slowDesigns(bench, LIGHT_LOOP), await slowDesigns(bench, HEAVY_LOOP)];
+  const timeBoth = async (workers: number) => ({
+    light: await timeRun(`light-${workers}.jsonl`, ...light),
+    heavy: await timeRun(`heavy-${workers}.jsonl`, ...heavy),
+  });
+  const one = await timeBoth(1);
   await cluster.worker('sim', '--slots', '1');
-  const two = await timeRun('two.jsonl', ...heavy);
-  bench.atLeast(`two one-slot sim workers (${two.toFixed(0)} s) against one (${one.toFixed(0)} s)`, one / two, 1.7);
+  const two = await timeBoth(2);
+  bench.atLeast(
+    `two one-slot sim workers (${two.heavy.toFixed(0)} s) against one (${one.heavy.toFixed(0)} s)`,
+    one.heavy / two.heavy,
+    1.7,
+  );
+  bench.report('the same on designs half as slow', (one.light / two.light).toFixed(2));
   if (only === 'workers') return;
 
   const replayed = async (latency: number) => {
@@ -55,29 +67,30 @@ export async function run(bench: Bench, [only]: string[]): Promise<void> {
 }
 
 /** Problems whose design is slow to simulate and whose model is not, with a replay server that answers them. */
-async function simulationBoundWork(bench: Bench): Promise<string[]> {
+async function slowDesigns(bench: Bench, turns: number): Promise<string[]> {
   const header = 'module TopModule(input [31:0] a, output reg [31:0] y);';
   const problems = Array.from({ length: 12 }, (_, index) => ({
     task_id: `slow${index}`,
-    question: `Add ${1500 + index} to a.`,
+    question: `Add ${turns + index} to a.`,
     ref_sv: `${header} endmodule`,
-    add: 1500 + index,
+    add: turns + index,
   }));
   const recorded = (reply: (add: number) => string) =>
     problems.map(({ task_id, add }) => ({ task_id, replies: [`\`\`\`\n${reply(add)}\n\`\`\``] }));
-  mkdirSync(join(bench.work, 'replies'));
+  const replies = `replies-${turns}`;
+  mkdirSync(join(bench.work, replies));
   bench.writeRows(
-    'replies/design.jsonl',
+    `${replies}/design.jsonl`,
     recorded(
       (add) =>
         `${header} integer k; always @(a) begin y = a; for (k = 0; k < ${add}; k = k + 1) y = y + 1; end endmodule`,
     ),
   );
   bench.writeRows(
-    'replies/model.jsonl',
+    `${replies}/model.jsonl`,
     recorded((add) => `export class Model { outputs(i) { return { y: i.a + ${add}n }; } }`),
   );
-  const suite = bench.writeRows('slow.jsonl', problems);
-  const { url } = await bench.replayServer('--suite', suite, '--replies', join(bench.work, 'replies'));
+  const suite = bench.writeRows(`slow-${turns}.jsonl`, problems);
+  const { url } = await bench.replayServer('--suite', suite, '--replies', join(bench.work, replies));
   return ['--input', suite, '--base-url', url, '--model', 'design', '--p-model', 'model'];
 }
