@@ -7,21 +7,29 @@ Math.random = () => { throw new Error('Math.random is not available: a model mus
 delete globalThis.Date;
 `;
 
-/** Runs inside QuickJS after the model, on the result of driverInput. It gives the trace and then the states. */
-export const driverFor = (inputs: string[]): string => `(text) => {
+const each = (names: string[], code: (key: string, at: number) => string, glue = '\n'): string =>
+  names.map((name, at) => code(JSON.stringify(name), at)).join(glue);
+
+const inputsOf = (inputs: string[]): string => `{ ${each(inputs, (key, at) => `${key}: row[${at}]`, ', ')} }`;
+
+const readOutput = (key: string, at: number): string => `value = outputs[${key}];
+    if (value !== last${at}) {
+      bits${at} = bitsOf(value, ports[${at}], outputs);
+      last${at} = value === undefined || typeof value === 'object' ? NaN : value;
+    }`;
+
+/**
+ * Runs inside QuickJS after the model, on the result of driverInput. It gives the trace and then the states.
+ * QuickJS only interprets, and a loop over the ports would cost more than most models do, so each port gets its own code.
+ */
+export const driverFor = (inputs: string[], outputs: string[]): string => `(text) => {
   const job = JSON.parse(text);
   const Class = typeof Model === 'function' ? Model : exports.Model ?? exports.default;
   if (typeof Class !== 'function') throw new Error('The source must define "export class Model".');
   const model = new Class();
   if (typeof model.outputs !== 'function') throw new Error('Model has no outputs(i) method.');
 
-  // Making and printing bigints is most of the driver's cost, so small ones are looked up.
-  const small = [];
-  const toBigInt = (value) => (typeof value === 'number' && value < 256 ? (small[value] ??= BigInt(value)) : BigInt(value));
-  const rows = job.rows.map((row) => row.map(toBigInt));
-  const inputsOf = (row) => ({ ${inputs.map((name, index) => `${JSON.stringify(name)}: row[${index}]`).join(', ')} });
-  const ports = job.outputs.map(({ name, width }) =>
-    ({ name, width, mask: (1n << BigInt(width)) - 1n, texts: [], last: undefined, bits: '-'.repeat(width) }));
+  const ports = job.outputs.map(({ name, width }) => ({ name, width, mask: (1n << BigInt(width)) - 1n, texts: [] }));
 
   const binary = (value, { name, width, mask }) => {
     if (typeof value !== 'bigint' && typeof value !== 'boolean' && !Number.isInteger(value)) {
@@ -40,6 +48,14 @@ export const driverFor = (inputs: string[]): string => `(text) => {
     for (let bit = 0; bit < port.width; bit++) masked += care[bit] === '1' ? bits[bit] : '-';
     return masked;
   };
+  const bitsOf = (value, port, outputs) => {
+    if (value === undefined && !(port.name in outputs)) {
+      throw new Error('outputs() gave no key "' + port.name + '". Return every output, as undefined where it is unspecified.');
+    }
+    // Printing bigints is slow, so small ones are looked up.
+    const index = typeof value === 'bigint' ? Number(value) : typeof value === 'boolean' ? +value : -1;
+    return index >= 0 && index < 256 ? (port.texts[index] ??= binary(value, port)) : encode(value, port);
+  };
   const stateText = () => {
     const fields = Object.values(model);
     for (let at = 0; at < fields.length; at++) {
@@ -48,36 +64,34 @@ export const driverFor = (inputs: string[]): string => `(text) => {
       const parts = Array.isArray(field) || ArrayBuffer.isView(field) ? field : Object.values(field);
       fields[at] = parts.length > 16 ? parts.length : parts.join();
     }
-    return fields.join('|').replaceAll('\\n', ' ').slice(0, 2000);
+    const state = fields.join('|');
+    return state.length > 2000 || state.includes('\\n') ? state.replaceAll('\\n', ' ').slice(0, 2000) : state;
   };
 
-  const { order, edges, beatEnds, clocks } = job;
+  const { rows, order, edges, beatEnds, clocks } = job;
+  const small = [];
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at];
+    let value;
+    ${each(inputs, (_, at) => `value = row[${at}]; row[${at}] = typeof value === 'number' && value < 256 ? (small[value] ??= BigInt(value)) : BigInt(value);`)}
+  }
+
   const lines = [];
   const states = [];
-  for (let step = 0; step < order.length; step++) {
+  // NaN equals nothing, so an output after it is always read anew.
+  ${each(outputs, (_, at) => `let last${at} = NaN, bits${at};`)}
+  for (let step = 0, count = order.length, beatEnd = beatEnds[0]; step < count; step++) {
     const row = rows[order[step]];
     const edge = edges[step];
-    if (edge > 0) model.posedge?.(inputsOf(row), clocks[edge - 1]);
-    else if (edge < 0) model.negedge?.(inputsOf(row), clocks[-edge - 1]);
+    if (edge > 0) model.posedge?.(${inputsOf(inputs)}, clocks[edge - 1]);
+    else if (edge < 0) model.negedge?.(${inputsOf(inputs)}, clocks[-edge - 1]);
 
-    const outputs = model.outputs(inputsOf(row));
+    const outputs = model.outputs(${inputsOf(inputs)});
     if (typeof outputs !== 'object' || outputs === null) throw new Error('outputs() must return an object with a key for each output.');
-    let line = '';
-    for (let at = 0; at < ports.length; at++) {
-      const port = ports[at];
-      const value = outputs[port.name];
-      if (value === undefined && !(port.name in outputs)) {
-        throw new Error('outputs() gave no key "' + port.name + '". Return every output, as undefined where it is unspecified.');
-      }
-      if (value !== port.last || typeof value === 'object') {
-        const index = typeof value === 'bigint' || typeof value === 'boolean' ? Number(value) : -1;
-        port.bits = index >= 0 && index < 256 ? (port.texts[index] ??= binary(value, port)) : encode(value, port);
-        port.last = value;
-      }
-      line += port.bits;
-    }
-    lines.push(line);
-    while (beatEnds[states.length] === step) states.push(stateText());
+    let value;
+    ${each(outputs, readOutput)}
+    lines[step] = ${outputs.length > 0 ? each(outputs, (_, at) => `bits${at}`, ' + ') : "''"};
+    while (beatEnd === step) beatEnd = beatEnds[states.push(stateText())];
   }
   return lines.concat(states).join('\\n');
 }`;

@@ -41,7 +41,16 @@ export function typescriptModel(source: string): Model {
         };
         unwrap(context.evalCode(PRELUDE, 'prelude', { type: 'global' }));
         unwrap(context.evalCode(script, 'model.ts', { type: 'global' }));
-        const driver = unwrap(context.evalCode(driverFor(job.inputs), 'driver', { type: 'global' }));
+        const driver = unwrap(
+          context.evalCode(
+            driverFor(
+              job.inputs,
+              job.outputs.map(({ name }) => name),
+            ),
+            'driver',
+            { type: 'global' },
+          ),
+        );
         return context.getString(
           unwrap(context.callFunction(driver, context.undefined, scope.manage(context.newString(JSON.stringify(job))))),
         );
