@@ -1,9 +1,6 @@
-import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { execa } from 'execa';
-import { digest } from './digest.js';
+import { preloadLibrary } from './preload.js';
 import { withSandbox } from './sandbox.js';
-import { cacheDir, requireTool } from './tools.js';
+import { requireTool } from './tools.js';
 
 // vvp makes a C++ dynamic_cast for each read of a signal, and each walks the classes comparing their names: a quarter
 // of a simulation's time. The answer depends only on the object's vtable and the two types, so this asks the real
@@ -37,25 +34,10 @@ export const castCacheEnvironment = (): Promise<Record<string, string>> =>
   (environment ??= prepare().catch(() => ({})));
 
 async function prepare(): Promise<Record<string, string>> {
-  if (process.platform !== 'linux' || process.env.LOCKSTEP_CAST_CACHE === 'off') return {};
-  const library = join(cacheDir(), 'sandbox', `casts-${digest([SOURCE, process.arch])}.so`);
-  if (!existsSync(library)) await build(library);
+  const library = await preloadLibrary('casts', SOURCE);
+  if (!library) return {};
 
   const env = { LD_PRELOAD: library };
   const { outcome, log } = await withSandbox((sandbox) => sandbox.run([requireTool('vvp'), '-V'], { seconds: 5, env }));
   return outcome === 'ok' && !log.includes('LD_PRELOAD') ? env : {};
-}
-
-async function build(library: string): Promise<void> {
-  const compiler = requireTool('cc');
-  mkdirSync(dirname(library), { recursive: true });
-  const work = mkdtempSync(`${library}-`);
-  try {
-    const draft = join(work, 'casts.so');
-    const flags = ['-O2', '-shared', '-fPIC', '-x', 'c', '-', '-ldl', '-o', draft];
-    await execa(compiler, flags, { input: SOURCE, timeout: 30_000 });
-    renameSync(draft, library);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
 }

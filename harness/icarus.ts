@@ -1,6 +1,6 @@
 import { castCacheEnvironment } from './cast-cache.js';
 import { CandidateError } from './errors.js';
-import { compileJob } from './ivl.js';
+import { compileJob, vpiModules } from './ivl.js';
 import { LIMITS } from './limits.js';
 import { type Finished, type RunOptions, withSandbox } from './sandbox.js';
 import { requireTool } from './tools.js';
@@ -18,7 +18,7 @@ export async function compile(files: Record<string, string>, top: string): Promi
 
   return withSandbox(async (sandbox) => {
     for (const [name, text] of Object.entries(job.files)) sandbox.write(name, text);
-    const { outcome, log } = await sandbox.run(job.command, { seconds });
+    const { outcome, log } = await sandbox.run(job.command, { seconds, plugins: job.plugins });
     if (outcome === 'timeout') {
       throw new CandidateError(
         'rtl',
@@ -48,10 +48,13 @@ export async function runSimulation(
 ): Promise<Finished & { output: string }> {
   // Without -n, $stop opens a prompt; -none skips the dumps that testbenches ask for.
   const command = [requireTool('vvp'), '-n', 'sim.vvp', '-none'];
-  const env = await castCacheEnvironment();
+  const [env, plugins] = await Promise.all([castCacheEnvironment(), vpiModules()]);
   return withSandbox(async (sandbox) => {
     for (const [name, text] of Object.entries({ ...files, 'sim.vvp': vvp })) sandbox.write(name, text);
-    return { ...(await sandbox.run(command, { ...options, env })), output: output ? sandbox.read(output) : '' };
+    return {
+      ...(await sandbox.run(command, { ...options, env, plugins })),
+      output: output ? sandbox.read(output) : '',
+    };
   });
 }
 

@@ -1,12 +1,10 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import type { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { createInterface } from 'node:readline';
-import { execa } from 'execa';
-import { jailPrefix } from './bubblewrap.js';
 import { UsageError } from './errors.js';
+import { SERVER_REDIRECTS, serverEnvironment } from './fork-server.js';
 import { LIMITS } from './limits.js';
+import { Shell } from './shell.js';
 
 export interface RunOptions {
   /** CPU time, so that a busy machine does not turn a right design into a time-out. */
@@ -14,6 +12,8 @@ export interface RunOptions {
   /** Throw away what the command prints. */
   quiet?: boolean;
   env?: Record<string, string>;
+  /** For a command that is run again and again: the libraries that it opens. It is then kept loaded, and forked. */
+  plugins?: string[];
 }
 
 export interface Finished {
@@ -22,13 +22,14 @@ export interface Finished {
   log: string;
 }
 
-// Descriptor 3 closes when our process ends, by kill -9 too; the watcher then takes the folder and the group along.
-const WATCHER = 'dir=$1; shift; exec 4<&0; "$@" <&4 3<&- & exec >&-; read _ <&3; rm -rf "$dir"; kill -9 0';
 const LOG = '.log';
+const GRACE_MS = 20_000;
 const EXIT_CPU_LIMIT = 152;
 const EXIT_FILE_LIMIT = 153;
 
 const idle: Sandbox[] = [];
+/** Commands that would not become a fork server, as a statically linked program does not. */
+const unserved = new Set<string>();
 
 /** Lends an empty scratch folder in which untrusted code can be run. */
 export async function withSandbox<T>(work: (sandbox: Sandbox) => Promise<T>): Promise<T> {
@@ -48,6 +49,7 @@ export async function withSandbox<T>(work: (sandbox: Sandbox) => Promise<T>): Pr
 class Sandbox {
   readonly dir = mkdtempSync(join(tmpdir(), 'lockstep-'));
   private shell: Shell | undefined;
+  private readonly servers = new Map<string, Shell>();
 
   write(name: string, text: string): void {
     const path = resolve(this.dir, name);
@@ -67,16 +69,17 @@ class Sandbox {
     }
   }
 
-  async run(command: string[], { seconds, quiet, env = {} }: RunOptions): Promise<Finished> {
-    if (!this.shell?.alive) this.shell = new Shell(this.dir);
-    const limits = `ulimit -c 0; ulimit -S -t ${seconds}; ulimit -H -t ${seconds + 1}; ulimit -f ${LIMITS.outputBytes / 512}`;
-    const memory = `ulimit -v ${LIMITS.processMemoryBytes / 1024}`;
-    const exports = Object.entries(env).map(([name, value]) => `export ${quote(`${name}=${value}`)};`);
-    const redirect = `</dev/null >${quiet ? '/dev/null' : LOG} 2>&1`;
-    const line = `(${limits}; ${memory}; ${exports.join(' ')} exec ${command.map(quote).join(' ')} ${redirect})`;
+  async run(command: string[], { seconds, quiet, env = {}, plugins }: RunOptions): Promise<Finished> {
+    const server = plugins && (await this.serverFor(command, env, plugins));
+    const logPath = quiet ? '/dev/null' : LOG;
+    const cpu = `ulimit -S -t ${seconds}; ulimit -H -t ${seconds + 1}`;
+    const request = server
+      ? `${seconds} ${logPath}`
+      : `(${cpu}; ${launch(command, env)} </dev/null >${logPath} 2>&1); echo $?`;
+    const shell = server ?? (this.shell?.alive ? this.shell : (this.shell = new Shell(this.dir)));
 
     const started = performance.now();
-    const code = await this.shell.execute(line, (20 + seconds * 10) * 1000);
+    const code = await shell.ask(request, GRACE_MS + seconds * 10_000);
     const log = quiet ? '' : this.read(LOG);
     if (code === 0) return { outcome: 'ok', log };
     if (code === EXIT_FILE_LIMIT) return { outcome: 'too-much-output', log };
@@ -88,52 +91,31 @@ class Sandbox {
   empty(): void {
     for (const name of readdirSync(this.dir)) rmSync(join(this.dir, name), { recursive: true, force: true });
   }
+
+  private async serverFor(
+    command: string[],
+    env: Record<string, string>,
+    plugins: string[],
+  ): Promise<Shell | undefined> {
+    const serving = await serverEnvironment(env, plugins);
+    const line = serving && `${launch(command, serving)} ${SERVER_REDIRECTS}`;
+    if (!line || unserved.has(line)) return undefined;
+    const known = this.servers.get(line);
+    if (known?.alive) return known;
+
+    const server = new Shell(this.dir);
+    if ((await server.ask(line, GRACE_MS).catch(() => undefined)) === 0)
+      return this.servers.set(line, server).get(line);
+    unserved.add(line);
+    return undefined;
+  }
 }
 
-class Shell {
-  alive = true;
-  private readonly child;
-  private readonly exitCodes;
-
-  constructor(dir: string) {
-    this.child = execa('/bin/sh', ['-c', WATCHER, 'sh', dir, ...jailPrefix(dir), '/bin/sh'], {
-      cwd: dir,
-      env: { PATH: process.env.PATH ?? '', TMPDIR: dir, HOME: dir, LC_ALL: 'C' },
-      extendEnv: false,
-      detached: true,
-      buffer: false,
-      reject: false,
-      stdio: ['pipe', 'pipe', 'ignore', 'pipe'],
-    });
-    const lines = createInterface({ input: this.child.stdout }).on('close', () => (this.alive = false));
-    this.exitCodes = lines[Symbol.asyncIterator]();
-    // An idle shell must not keep our process alive. While a command runs, its deadline does.
-    this.child.unref();
-    for (const stream of this.child.stdio) (stream as Socket | null)?.unref();
-  }
-
-  async execute(line: string, deadlineMs: number): Promise<number | 'stuck'> {
-    let stuck = false;
-    const deadline = setTimeout(() => {
-      stuck = true;
-      this.kill();
-    }, deadlineMs);
-    this.child.stdin.write(`${line}; echo $?\n`);
-    const reply = await this.exitCodes.next().finally(() => clearTimeout(deadline));
-    if (!reply.done) return Number(reply.value);
-    if (stuck) return 'stuck';
-    this.kill();
-    throw new Error('The sandbox shell ended while it was running a command.');
-  }
-
-  private kill(): void {
-    this.alive = false;
-    try {
-      if (this.child.pid) process.kill(-this.child.pid, 'SIGKILL');
-    } catch {
-      // The group is gone already.
-    }
-  }
+/** Shell code that becomes `command`, under every limit but that on CPU time. */
+function launch(command: string[], env: Record<string, string>): string {
+  const limits = `ulimit -c 0; ulimit -f ${LIMITS.outputBytes / 512}; ulimit -v ${LIMITS.processMemoryBytes / 1024}`;
+  const exports = Object.entries(env).map(([name, value]) => `export ${quote(`${name}=${value}`)};`);
+  return `${limits}; ${exports.join(' ')} exec ${command.map(quote).join(' ')}`;
 }
 
 const quote = (word: string): string => `'${word.replaceAll("'", `'\\''`)}'`;

@@ -1,0 +1,55 @@
+import type { Socket } from 'node:net';
+import { createInterface } from 'node:readline';
+import { execa } from 'execa';
+import { jailPrefix } from './bubblewrap.js';
+
+// Descriptor 3 closes when our process ends, by kill -9 too; the watcher then takes the folder and the group along.
+const WATCHER = 'dir=$1; shift; exec 4<&0; "$@" <&4 3<&- 4<&- & exec >&-; read _ <&3; rm -rf "$dir"; kill -9 0';
+
+/** A long-lived shell jailed in a folder. */
+export class Shell {
+  alive = true;
+  private readonly child;
+  private readonly exitCodes;
+
+  constructor(dir: string) {
+    this.child = execa('/bin/sh', ['-c', WATCHER, 'sh', dir, ...jailPrefix(dir), '/bin/sh'], {
+      cwd: dir,
+      env: { PATH: process.env.PATH ?? '', TMPDIR: dir, HOME: dir, LC_ALL: 'C' },
+      extendEnv: false,
+      detached: true,
+      buffer: false,
+      reject: false,
+      stdio: ['pipe', 'pipe', 'ignore', 'pipe'],
+    });
+    const lines = createInterface({ input: this.child.stdout }).on('close', () => (this.alive = false));
+    this.exitCodes = lines[Symbol.asyncIterator]();
+    // An idle shell must not keep our process alive. While a command runs, its deadline does.
+    this.child.unref();
+    for (const stream of this.child.stdio) (stream as Socket | null)?.unref();
+  }
+
+  /** Sends a line, and reads the exit code that is printed in reply. */
+  async ask(line: string, deadlineMs: number): Promise<number | 'stuck'> {
+    let stuck = false;
+    const deadline = setTimeout(() => {
+      stuck = true;
+      this.kill();
+    }, deadlineMs);
+    this.child.stdin.write(`${line}\n`);
+    const reply = await this.exitCodes.next().finally(() => clearTimeout(deadline));
+    if (!reply.done) return Number(reply.value);
+    if (stuck) return 'stuck';
+    this.kill();
+    throw new Error('The sandbox shell ended while it was running a command.');
+  }
+
+  private kill(): void {
+    this.alive = false;
+    try {
+      if (this.child.pid) process.kill(-this.child.pid, 'SIGKILL');
+    } catch {
+      // The group is gone already.
+    }
+  }
+}
