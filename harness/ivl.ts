@@ -19,7 +19,7 @@ export const throughDriver: Compiler = (files, top) => ({
 
 const NEEDS_PREPROCESSOR = /`(?!timescale\b|default_nettype\b|resetall\b)|\/[/*]|\r/;
 const ONE_LINE_DEFINE = /^[ \t]*`define \w+[\w' \t]*$/gm;
-let direct: Promise<{ compiler: Compiler; modules: string[] } | undefined> | undefined;
+let direct: ReturnType<typeof probe> | undefined;
 const probed = () => (direct ??= probe().catch(() => undefined));
 
 /** The libraries that hold Icarus's system tasks, which every simulation opens. */
@@ -42,7 +42,7 @@ const SAMPLE = {
 
 /** How `ivl` is called is no promise of Icarus, so the driver's own settings are copied, and must give its very output. */
 async function probe(): Promise<{ compiler: Compiler; modules: string[] } | undefined> {
-  const usual = await trial(throughDriver(SAMPLE, 'a'));
+  const usual = await trial(throughDriver(SAMPLE, 'a'), { IVERILOG_ICONFIG: 'kept.conf' });
   const base = /^basedir:(.+)/m.exec(usual.settings)?.[1];
   if (!base || !usual.vvp) return undefined;
 
@@ -61,13 +61,10 @@ async function probe(): Promise<{ compiler: Compiler; modules: string[] } | unde
   return (await trial(compiler(SAMPLE, 'a'))).vvp === usual.vvp ? { compiler, modules } : undefined;
 }
 
-const trial = ({ command, files, plugins }: CompileJob) =>
+const trial = ({ command, files, plugins }: CompileJob, env?: Record<string, string>) =>
   withSandbox(async (sandbox) => {
     for (const [name, text] of Object.entries(files)) sandbox.write(name, text);
-    await sandbox.run(
-      command,
-      plugins ? { seconds: 5, plugins } : { seconds: 5, env: { IVERILOG_ICONFIG: 'kept.conf' } },
-    );
+    await sandbox.run(command, { seconds: 5, env, plugins });
     // Labels are made from addresses, and the stream's own name is listed among the sources.
     const vvp = sandbox.read('out.vvp').replace(/0x[\da-f]+|"(?:-|all\.sv)"/g, '');
     return { vvp, settings: sandbox.read('kept.conf') };

@@ -43,7 +43,7 @@ export async function withSandbox<T>(work: (sandbox: Sandbox) => Promise<T>): Pr
 }
 
 /**
- * A scratch folder and a long-lived shell jailed in it. Forking Node and setting up bubblewrap for each command
+ * A scratch folder with a shell and fork servers jailed in it. Forking Node and setting up bubblewrap for each command
  * would cost more than most simulations do.
  */
 class Sandbox {
@@ -76,7 +76,7 @@ class Sandbox {
     const request = server
       ? `${seconds} ${logPath}`
       : `(${cpu}; ${launch(command, env)} </dev/null >${logPath} 2>&1); echo $?`;
-    const shell = server ?? (this.shell?.alive ? this.shell : (this.shell = new Shell(this.dir)));
+    const shell = server ?? this.plainShell();
 
     const started = performance.now();
     const code = await shell.ask(request, GRACE_MS + seconds * 10_000);
@@ -92,6 +92,11 @@ class Sandbox {
     for (const name of readdirSync(this.dir)) rmSync(join(this.dir, name), { recursive: true, force: true });
   }
 
+  private plainShell(): Shell {
+    if (!this.shell?.alive) this.shell = new Shell(this.dir);
+    return this.shell;
+  }
+
   private async serverFor(
     command: string[],
     env: Record<string, string>,
@@ -104,10 +109,13 @@ class Sandbox {
     if (known?.alive) return known;
 
     const server = new Shell(this.dir);
-    if ((await server.ask(line, GRACE_MS).catch(() => undefined)) === 0)
-      return this.servers.set(line, server).get(line);
-    unserved.add(line);
-    return undefined;
+    const greeting = await server.ask(line, GRACE_MS).catch(() => undefined);
+    if (greeting !== 0) {
+      unserved.add(line);
+      return undefined;
+    }
+    this.servers.set(line, server);
+    return server;
   }
 }
 

@@ -32,6 +32,7 @@ export function typescriptModel(source: string): Model {
     typeErrors: (ports) => typeErrors(source, ports),
     async run(wiring, stimulus, withStates = false) {
       const job = driverInput(wiring, stimulus, withStates);
+      const outputs = job.outputs.map(({ name }) => name);
       const seconds = runSeconds(stimulus.steps.length, totalWidth(wiring.ports));
       const output = await inQuickJs(seconds, (context, scope) => {
         const unwrap = (result: ReturnType<QuickJSContext['evalCode']>): QuickJSHandle => {
@@ -41,16 +42,7 @@ export function typescriptModel(source: string): Model {
         };
         unwrap(context.evalCode(PRELUDE, 'prelude', { type: 'global' }));
         unwrap(context.evalCode(script, 'model.ts', { type: 'global' }));
-        const driver = unwrap(
-          context.evalCode(
-            driverFor(
-              job.inputs,
-              job.outputs.map(({ name }) => name),
-            ),
-            'driver',
-            { type: 'global' },
-          ),
-        );
+        const driver = unwrap(context.evalCode(driverFor(job.inputs, outputs), 'driver', { type: 'global' }));
         return context.getString(
           unwrap(context.callFunction(driver, context.undefined, scope.manage(context.newString(JSON.stringify(job))))),
         );
